@@ -1,0 +1,16 @@
+"""Random walkers whose rates differ from one walker to the next.
+
+Build a `Heterogeneous` or a `Homogeneous` population, then ask it for a law:
+
+>>> import hetlib
+>>> cells = hetlib.Heterogeneous(alpha_plus=2, alpha_minus=2, beta=1)
+>>> round(cells.first_passage(m=50).fastest(n=50).mode(), 4)
+9.1208
+"""
+
+from hetlib import simulate
+from hetlib._heterogeneous import Heterogeneous
+from hetlib._homogeneous import Homogeneous
+
+__version__ = "1.0.0"
+__all__ = ["Heterogeneous", "Homogeneous", "simulate"]

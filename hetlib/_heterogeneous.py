@@ -1,0 +1,98 @@
+"""The population whose walkers draw their rates from gamma laws."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hetlib import _limits, _open_line, _propagators
+from hetlib._arguments import positive, within
+from hetlib._homogeneous import Homogeneous
+from hetlib._numerics.logpmf import log_negative_binomial
+from hetlib._population import Population
+from hetlib._types import Floats
+from hetlib._walker import Walker
+
+
+@dataclass(frozen=True)
+class Heterogeneous(Population):
+    r"""Walkers that each draw their two rates once, independently, from gamma laws.
+
+    .. math:: f(\gamma_\pm) = \frac{\beta^{\alpha_\pm}}{\Gamma(\alpha_\pm)} \,
+        \gamma_\pm^{\alpha_\pm - 1} e^{-\beta \gamma_\pm}.
+
+    Parameters
+    ----------
+    alpha_plus, alpha_minus : float
+        The shapes for steps to the right and to the left. Small shapes mean a wide spread.
+    beta : float
+        The rate parameter of both laws. It is a time: the mean rates are ``alpha / beta``.
+
+    Examples
+    --------
+    >>> Heterogeneous(alpha_plus=3, alpha_minus=1, beta=2).homogeneous()
+    Homogeneous(gamma_plus=1.5, gamma_minus=0.5)
+    """
+
+    alpha_plus: float
+    alpha_minus: float
+    beta: float
+
+    def __post_init__(self) -> None:
+        for name in ("alpha_plus", "alpha_minus", "beta"):
+            object.__setattr__(self, name, positive(name, getattr(self, name)))
+            within(name, getattr(self, name), _limits.MIN_UNIT, _limits.MAX_UNIT)
+
+    def homogeneous(self) -> Homogeneous:
+        """Return the uniform population with the same mean rates."""
+        return Homogeneous(self.alpha_plus / self.beta, self.alpha_minus / self.beta)
+
+    @property
+    def _alpha(self) -> float:
+        return self.alpha_plus + self.alpha_minus
+
+    @property
+    def _unit(self) -> float:
+        return self.beta
+
+    @property
+    def _mean_rate(self) -> float:
+        return self._alpha
+
+    @property
+    def _rate_variance(self) -> float:
+        return self._alpha
+
+    @property
+    def _mean_step(self) -> float:
+        return (self.alpha_plus - self.alpha_minus) / self._alpha
+
+    @property
+    def _step_variance(self) -> float:
+        return 4 * self.alpha_plus * self.alpha_minus / self._alpha**2
+
+    @property
+    def _step_correlation(self) -> float:
+        return 1 / (self._alpha + 1)
+
+    def _require_series_domain(self) -> None:
+        for name in ("alpha_plus", "alpha_minus"):
+            within(name, getattr(self, name), _limits.MIN_SHAPE, _limits.MAX_SHAPE)
+
+    def _log_position(self, distance: Floats, t: Floats, rightward: bool) -> Floats:
+        shapes = (self.alpha_plus, self.alpha_minus)
+        return _propagators.log_heterogeneous(distance, t, *(shapes if rightward else shapes[::-1]))
+
+    def _log_split(self, right: Floats, left: Floats) -> Floats:
+        # Any time gives the same quotient. The likeliest one keeps all three terms small.
+        t = np.maximum(right + left, 1) / self._alpha
+        return (
+            log_negative_binomial(right, self.alpha_plus, t)
+            + log_negative_binomial(left, self.alpha_minus, t)
+            - self._log_jumps(right + left, t)
+        )
+
+    def _log_jumps(self, n: Floats, t: Floats) -> Floats:
+        return log_negative_binomial(n, self._alpha, t)
+
+    def _walker(self, m: int) -> Walker:
+        return _open_line.heterogeneous(self.alpha_plus, self.alpha_minus, self.beta, m)

@@ -1,0 +1,18 @@
+"""The domain on which the laws are accurate. Outside it they refuse to answer.
+
+Times are in a population's own unit: beta, or 1/(gamma_plus + gamma_minus).
+"""
+
+MIN_SHAPE, MAX_SHAPE = 0.01, 1e6
+MIN_UNIT, MAX_UNIT = 1e-100, 1e100
+MAX_DISTANCE = 1e6
+MAX_WALKERS = 1e100
+MAX_RANK = 1e4
+MAX_STEPS = 1e12
+MIN_COUNTING_TIME, MAX_COUNTING_TIME = 1e-100, 1e12
+MAX_ARRIVAL_TIME = 1e30
+MAX_DRAWS = 1e8
+
+# Simulation: these bound the running time, not the accuracy.
+MAX_RACED = 1e11
+MAX_EVENTS = 1e6

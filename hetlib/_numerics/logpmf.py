@@ -1,0 +1,77 @@
+"""Logarithms of counting probabilities that keep their digits at huge arguments.
+
+Subtracting log-gammas of size n log n loses as many digits as that has. Here the large
+parts cancel on paper, which leaves a deviance that is small wherever the probability is not.
+Counts may be any real numbers from zero up.
+"""
+
+import numpy as np
+from scipy.special import gammaln, xlogy
+
+from hetlib._types import Floats, Reals
+
+_STIRLING_SERIES = (1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12)
+_STIRLING_FROM = 16.0
+_LOG_TINY = -600.0
+
+
+def _factorial_remainder(n: Reals) -> Floats:
+    """Return log n! - (n log n - n)."""
+    n = np.asarray(n, dtype=np.float64)
+    large = np.maximum(n, _STIRLING_FROM)
+    series = np.polyval(_STIRLING_SERIES, (1 / large) ** 2) / large
+    remainder = np.asarray(0.5 * np.log(2 * np.pi * large) + series)
+    is_small = n < _STIRLING_FROM
+    small = n[is_small]
+    remainder[is_small] = gammaln(small + 1) - xlogy(small, small) + small
+    return remainder
+
+
+def weighted_log_ratio(weight: Reals, top: Reals, bottom: Reals, excess: Reals) -> Floats:
+    """Return weight * log(top/bottom), given excess = top - bottom to full precision."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        log_ratio = np.copysign(np.log1p(np.abs(excess) / np.minimum(top, bottom)), excess)
+        return np.where(weight == 0, 0.0, weight * log_ratio)
+
+
+def log_poisson(count: Reals, mean: Reals) -> Floats:
+    """Return log(mean^count exp(-mean) / count!)."""
+    excess = count - mean
+    return excess - weighted_log_ratio(count, count, mean, excess) - _factorial_remainder(count)
+
+
+def log_binomial(hits: Reals, misses: Reals, p: Reals, q: Reals) -> Floats:
+    """Return log(C(hits + misses, hits) p^hits q^misses), where q = 1 - p to full precision."""
+    trials = hits + misses
+    excess = hits * q - misses * p
+    return (
+        _factorial_remainder(trials)
+        - _factorial_remainder(hits)
+        - _factorial_remainder(misses)
+        - weighted_log_ratio(hits, hits, trials * p, excess)
+        - weighted_log_ratio(misses, misses, trials * q, -excess)
+    )
+
+
+def log_binomial_from_logs(hits: float, misses: float, log_p: Floats, log_q: Floats) -> Floats:
+    """Return `log_binomial` for a p or q that may be too small for a float."""
+    kept_p, kept_q = np.maximum(log_p, _LOG_TINY), np.maximum(log_q, _LOG_TINY)
+    result = log_binomial(hits, misses, np.exp(kept_p), np.exp(kept_q))
+    if hits:
+        result = result + hits * (log_p - kept_p)
+    if misses:
+        result = result + misses * (log_q - kept_q)
+    return result
+
+
+def log_negative_binomial(count: Reals, shape: float, odds: Reals) -> Floats:
+    """Return log((shape)_count / count! x^count (1 - x)^shape), where odds = x/(1 - x)."""
+    q = 1 / (1 + odds)
+    return log_binomial(count, shape, odds * q, q) - np.log1p(count / shape)
+
+
+def log_complement(log_p: Reals) -> Floats:
+    """Return log(1 - p) from log p."""
+    log_p = np.minimum(log_p, 0.0)
+    with np.errstate(divide="ignore"):
+        return np.where(log_p < -np.log(2), np.log1p(-np.exp(log_p)), np.log(-np.expm1(log_p)))

@@ -1,0 +1,73 @@
+"""The mode and the mean of the k-th arrival among n walkers, in the walker's unit of time."""
+
+import math
+
+import numpy as np
+from scipy.optimize import brentq
+
+from hetlib._numerics import order
+from hetlib._types import Floats
+from hetlib._walker import Walker
+
+_EARLIEST = -400.0  # in log time: before the first of 1e100 walkers takes one step
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+_LOG_ODDS = np.arange(-36.0, 37.0, 1.5)
+
+
+def log_pdf(walker: Walker, n: float, k: int, u: Floats) -> Floats:
+    """Return the logarithm of the density in t, at finite u = log t."""
+    single = walker.log_density(u) - u
+    return single if n == 1 else single + order.log_density_factor(n, k, *walker.log_tails(u))
+
+
+def mode(walker: Walker, n: float, k: int) -> float:
+    """Return the time of the density's highest peak."""
+    if walker.m * k == 1:
+        return 0.0  # the time to the next site is a mixture of exponentials
+
+    def slope(u: Floats) -> Floats:
+        result = walker.arrivals.slope(u) - 1
+        if n > 1:
+            # Far out, huge logarithms cancel badly; the cap keeps what is left finite.
+            log_ratios = np.minimum(walker.log_density(u) - walker.log_tails(u), 100)
+            result += (k - 1) * np.exp(log_ratios[0]) - (n - k) * np.exp(log_ratios[1])
+        return np.arcsinh(result)
+
+    edges = walker.arrivals.edges
+    grid = np.sort(np.r_[_EARLIEST, edges, (edges[1:] + edges[:-1]) / 2])
+    rising = slope(grid) > 0
+    peaks = np.array(
+        [
+            brentq(lambda u: slope(np.array([u]))[0], grid[i], grid[i + 1], xtol=1e-12)
+            for i in np.flatnonzero(rising[:-1] & ~rising[1:])
+        ]
+    )
+    return math.exp(peaks[np.argmax(log_pdf(walker, n, k, peaks))])
+
+
+def mean(walker: Walker, n: float, k: int) -> float:
+    """Return the mean. The k-th arrival is late only if n - k + 1 walkers all are."""
+    exponent = walker.tail_exponent * (n - k + 1)
+    if walker.log_miss > -math.inf or exponent <= 1:
+        return math.inf
+    if n == 1 and walker.exact_mean is not None:
+        return walker.exact_mean
+    end = walker.arrivals.edges[-1:]
+    beyond = np.exp(end + order.log_tails(n, k, *walker.log_tails(end))[1]) / (exponent - 1)
+    return float((truncated_mean(walker, n, k, end) + beyond)[0])
+
+
+def truncated_mean(walker: Walker, n: float, k: int, u_max: Floats) -> Floats:
+    """Integrate the survival function from 0 to each exp(u_max), for finite u_max."""
+    # Breaks at quantiles follow the survival function however sharply it drops.
+    quantiles = np.r_[
+        walker.quantile(order.single_log_odds(n, k, _LOG_ODDS)),
+        walker.arrivals.quantile(_LOG_ODDS),
+    ]
+    start, stop = min(quantiles.min(), u_max.min()), u_max.max()
+    breaks = np.unique(np.r_[quantiles[quantiles < stop], np.arange(start, stop), u_max])
+    half = np.diff(breaks)[:, None] / 2
+    u = breaks[:-1, None] + half * (1 + _NODES)
+    log_sf = order.log_tails(n, k, *walker.log_tails(u.ravel()))[1].reshape(u.shape)
+    pieces = (half * np.exp(log_sf + u)) @ _WEIGHTS
+    return np.cumsum(np.r_[math.exp(start), pieces])[np.searchsorted(breaks, u_max)]

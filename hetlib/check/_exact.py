@@ -1,0 +1,112 @@
+"""Checks that involve no chance: identities, numerical values and quoted numbers."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from hetlib._arguments import reals, unwrap
+from hetlib._types import Reals
+from hetlib.check._verdict import report
+
+_SIMPLIFIERS: tuple[Callable[[Any], Any], ...] = (
+    sp.expand,
+    lambda difference: sp.simplify(sp.expand_func(difference.rewrite(sp.gamma))),
+    sp.simplify,
+)
+
+
+def identity(left: sp.Expr, right: sp.Expr) -> None:
+    """Check that SymPy can reduce the difference of two expressions to zero.
+
+    Examples
+    --------
+    >>> x = sp.Symbol("x")
+    >>> identity((x + 1) ** 2, x**2 + 2 * x + 1)
+    Identity holds.
+    """
+    difference = sp.sympify(left - right)
+    holds = any(simplify(difference) == 0 for simplify in _SIMPLIFIERS)
+    report(holds, "Identity holds.", "" if holds else f"not shown to be zero: {difference}")
+
+
+def evaluate(expression: sp.Expr, values: Mapping[sp.Symbol, ArrayLike]) -> Reals:
+    """Evaluate an expression in 40-digit arithmetic, broadcasting over arrays of values.
+
+    Examples
+    --------
+    >>> n = sp.Symbol("n")
+    >>> evaluate(sp.factorial(n + 1) / sp.factorial(n), {n: [1, 1000]}).tolist()
+    [2.0, 1001.0]
+    """
+    expression = sp.sympify(expression)
+    missing = sorted(map(str, expression.free_symbols - set(values)))
+    if missing:
+        raise ValueError(f"values must cover every symbol, but lacks {', '.join(missing)}")
+    function = sp.lambdify(list(values), expression, "mpmath", dummify=True)
+
+    def at(*point: float) -> float:
+        return float(function(*map(mpmath.mpf, point)))
+
+    arrays = np.broadcast_arrays(*(reals(str(name), x) for name, x in values.items()))
+    with mpmath.workdps(40):
+        results = [at(*point) for point in zip(*(x.flat for x in arrays), strict=True)]
+        return unwrap(np.reshape(results, arrays[0].shape)) if arrays else at()
+
+
+def close(actual: ArrayLike, expected: ArrayLike, rtol: float = 1e-9, atol: float = 0) -> None:
+    """Check that two numbers, or arrays of one shape, agree. NaN agrees with nothing.
+
+    Examples
+    --------
+    >>> close([0.1 + 0.2, 1], [0.3, 1])
+    2 values agree to a relative 1e-09.
+    """
+    got, wanted = reals("actual", actual), reals("expected", expected)
+    if got.size == 0 or (wanted.ndim and got.shape != wanted.shape):
+        raise ValueError(f"nothing to compare in shapes {got.shape} and {wanted.shape}")
+    np.testing.assert_allclose(got, wanted, rtol=rtol, atol=atol, equal_nan=False)
+    subject = "The values agree" if got.size == 1 else f"{got.size} values agree"
+    print(f"{subject} to " + (f"within {atol:g}." if atol else f"a relative {rtol:g}."))
+
+
+def quoted(value: float, text: str) -> None:
+    """Check that a value rounds to the number written in the text. Silent if it does.
+
+    Examples
+    --------
+    >>> quoted(17.611821, "17.6")
+    >>> quoted(0.507497, "51%")
+    >>> quoted(4.2e-16, "4e-16")
+    """
+    try:
+        written = Decimal(text.removesuffix("%").replace(",", "").replace("\N{MINUS SIGN}", "-"))
+        half_a_digit = 0.5 * 10.0 ** int(written.as_tuple().exponent)
+    except (InvalidOperation, ValueError):
+        raise ValueError(f"text must be a number such as '17.6' or '51%', got {text!r}") from None
+    number = float(value) * (100 if text.endswith("%") else 1)
+    if not abs(number - float(written)) <= half_a_digit * (1 + 1e-9):
+        raise AssertionError(f"the text says {text}, but the computed value is {number:.10g}")
+
+
+@contextmanager
+def rejects(what: str) -> Iterator[None]:
+    """Check that the check inside the ``with`` block fails, as it should for a false claim.
+
+    Examples
+    --------
+    >>> with rejects("the claim that 1 = 2"):
+    ...     close(1, 2)
+    Rejected, as it should be: the claim that 1 = 2.
+    """
+    try:
+        yield
+    except AssertionError:
+        print(f"Rejected, as it should be: {what}.")
+    else:
+        raise AssertionError(f"the check accepted {what}")
