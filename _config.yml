@@ -1,0 +1,47 @@
+title: The Fastest of Many
+author: the hetlib authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, "**.ipynb_checkpoints"]
+bibtex_bibfiles: [chapters/references.bib]
+
+# Give the book's GitHub address here to turn on the Colab and Binder buttons.
+repository:
+  url: ""
+  branch: main
+
+execute:
+  execute_notebooks: cache  # booktools.cache ties it to hetlib and to the installed packages
+  timeout: 300
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+latex:
+  latex_engine: xelatex
+  latex_documents:
+    targetname: the-fastest-of-many.tex
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  local_extensions:
+    booktools.extension: .
+  recursive_update: true
+  config:
+    language: en
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    math_eqref_format: "({number})"
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    html_theme_options:
+      use_fullscreen_button: false

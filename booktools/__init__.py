@@ -1,0 +1,1 @@
+"""Tools that build, export and check the book. No chapter imports them."""

@@ -1,0 +1,58 @@
+"""A pytest plugin that runs the Markdown chapters under nbval.
+
+The chapters store no outputs, so nbval has nothing to compare. A chapter fails when a cell
+raises, and here a numerical warning raises too.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from booktools import sources
+
+pytest.register_assert_rewrite("nbval")
+
+from nbval.plugin import IPyNbCell, IPyNbFile  # noqa: E402
+
+# SciPy's integration and optimisation warnings, and Matplotlib's, are UserWarnings.
+_STRICT_WARNINGS = """
+import warnings
+warnings.simplefilter("error", RuntimeWarning)
+warnings.simplefilter("error", UserWarning)
+del warnings
+"""
+
+
+class MarkdownChapter(IPyNbFile):  # type: ignore[misc]
+    """One chapter, run in one fresh kernel."""
+
+    def collect(self) -> Iterator[pytest.Item]:
+        self.nb = sources.read(self.path)
+        overrides = dict(setting.split("=", 1) for setting in self.config.getoption("set"))
+        sources.set_parameters(self.nb, overrides)
+        cells = [nbformat.v4.new_code_cell(_STRICT_WARNINGS), *sources.code_cells(self.nb)]
+        for number, cell in enumerate(cells):
+            # No options are taken from the cell, so that no tag can skip it or excuse an error.
+            yield IPyNbCell.from_parent(
+                self, name=f"Cell {number}", cell_num=number, cell=cell, options=defaultdict(bool)
+            )
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addoption(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a parameter at the top of every chapter that has it",
+    )
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+    if file_path.suffix != ".md" or not sources.is_executable(file_path):
+        return None
+    chapter: pytest.Collector = MarkdownChapter.from_parent(parent, path=file_path)
+    return chapter

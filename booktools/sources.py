@@ -1,0 +1,55 @@
+"""Where the pages of the book are, and how to read one as a notebook."""
+
+import ast
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import jupytext
+import yaml
+from nbformat import NotebookNode
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / "_build"
+
+
+def pages() -> list[Path]:
+    """Return every page of the book, in reading order."""
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    names = [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
+    return [ROOT / f"{name}.md" for name in names]
+
+
+def is_executable(page: Path) -> bool:
+    """Tell whether a page has anything that looks like a code cell."""
+    return "{code-cell}" in page.read_text(encoding="utf-8")
+
+
+def executable_pages() -> list[Path]:
+    """Return the pages that run, in reading order."""
+    return [page for page in pages() if is_executable(page)]
+
+
+def read(page: Path) -> NotebookNode:
+    """Return a page as a notebook."""
+    notebook: NotebookNode = jupytext.reads(page.read_text(encoding="utf-8"), fmt="md:myst")
+    return notebook
+
+
+def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    """Return a notebook's code cells."""
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def tags(cell: NotebookNode) -> list[str]:
+    """Return a cell's tags."""
+    return list(cell.metadata.get("tags", []))
+
+
+def set_parameters(notebook: NotebookNode, values: Mapping[str, str]) -> None:
+    """Edit the cell tagged `parameters` as a reader would. Names it lacks are passed over."""
+    for cell in code_cells(notebook):
+        if "parameters" in tags(cell):
+            for name, value in values.items():
+                line = f"{name} = {ast.literal_eval(value)!r}"
+                cell.source = re.sub(rf"(?m)^{re.escape(name)} = .*", line, cell.source)
