@@ -53,6 +53,8 @@ def wall_site(wall: object) -> int | None:
 
 def reals(name: str, values: ArrayLike) -> Floats:
     """Return a number or an array of numbers as a float array; NaN and infinities pass."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} must have no masked entries; fill them with NaN first")
     try:
         array = np.asarray(values)
     except ValueError:

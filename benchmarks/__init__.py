@@ -1,0 +1,1 @@
+"""Speed against stated baselines: ``python -m benchmarks``."""

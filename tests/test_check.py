@@ -1,0 +1,78 @@
+"""Every check passes a true claim and fails a false one."""
+
+import matplotlib.figure
+import numpy as np
+import pytest
+import sympy as sp
+from scipy import stats
+
+from hetlib import check, style
+
+x, y = sp.symbols("x y", positive=True)
+n = sp.Symbol("n", integer=True)
+RNG = np.random.default_rng(1)
+COUNTS, WAITS = RNG.poisson(4, 100_000), RNG.exponential(1, 100_000)
+CENSORED = np.where(WAITS < 1, WAITS, np.inf)
+
+
+@pytest.mark.parametrize(
+    ("function", "true", "false"),
+    [
+        (check.identity, (sp.gamma(x + 1), x * sp.gamma(x)), (sp.gamma(x + 1), sp.gamma(x))),
+        (check.close, (1 + 1e-10, 1), (1 + 1e-8, 1)),
+        (check.close, (np.inf, np.inf), (np.nan, np.nan)),
+        (check.close, (1e-300, 1e-300), (1e-300, 0)),
+        (check.quoted, (17.649, "17.6"), (17.651, "17.6")),
+        (check.quoted, (0.5, "50%"), (np.nan, "50%")),
+        (check.quoted, (-1667.2, "-1,667"), (1667.2, "-1,667")),
+        (check.counts, (COUNTS, stats.poisson(4).pmf), (COUNTS, stats.poisson(4.1).pmf)),
+        (check.counts, (COUNTS, stats.poisson(4).pmf), (COUNTS, stats.poisson(40).pmf)),
+        (check.counts, (COUNTS, stats.poisson(4).pmf), (COUNTS[COUNTS > 0], stats.poisson(4).pmf)),
+        (check.counts, (COUNTS, stats.poisson(4).pmf), (COUNTS, lambda k: k * np.nan)),
+        (check.times, (WAITS, stats.expon.cdf), (WAITS * 1.05, stats.expon.cdf)),
+        (check.times, (CENSORED, stats.expon.cdf, 1), (WAITS[WAITS < 1], stats.expon.cdf, 1)),
+        (check.times, (CENSORED, stats.expon.cdf, 1), (CENSORED, stats.expon.cdf, 2)),
+        (check.times, (WAITS, stats.expon.cdf), (WAITS, lambda t: t * np.nan)),
+        (check.times, ([np.inf] * 99, np.zeros_like), ([np.inf] * 99, stats.expon.cdf, 1)),
+        (check.same_law, (WAITS[::2], WAITS[1::2]), (WAITS[::2], 1.1 * WAITS[1::2])),
+        (check.mean, (WAITS, 1), (WAITS, 1.03)),
+        (check.mean, (WAITS, 1), (WAITS, np.nan)),
+        (check.proportion, (5050, 10_000, 0.5), (5300, 10_000, 0.5)),
+        (check.proportion, (0, 100, 0), (50, 100, np.nan)),
+        (check.answer, (0.1, check.fingerprint(0.10049)), (0.102, check.fingerprint(0.1))),
+        (check.answer, (-2, check.fingerprint(-2.0)), (2, check.fingerprint(-2))),
+        (check.answer, (sp.oo, check.fingerprint(np.inf)), (0, check.fingerprint(np.inf))),
+        (
+            check.answer,
+            (x**n / y**n, check.fingerprint((x / y) ** n)),
+            ((y / x) ** n, check.fingerprint((x / y) ** n)),
+        ),
+    ],
+)
+def test_true_passes_and_false_fails(function, true, false):
+    function(*true)
+    with pytest.raises(AssertionError):
+        function(*false)
+
+
+def test_rejects_fails_when_the_false_claim_is_accepted():
+    with pytest.raises(AssertionError, match="accepted a falsehood"), check.rejects("a falsehood"):
+        check.close(1, 1)
+
+
+@pytest.mark.parametrize(("actual", "expected"), [([], []), ([1, 1], [[1], [1]])])
+def test_close_refuses_a_vacuous_comparison(actual, expected):
+    with pytest.raises(ValueError, match="shapes"):
+        check.close(actual, expected)
+
+
+def test_evaluate_names_a_missing_symbol():
+    with pytest.raises(ValueError, match="lacks y"):
+        check.evaluate(x * y, {x: 1})
+
+
+def test_a_histogram_counts_those_who_never_arrive():
+    ax = matplotlib.figure.Figure().subplots()
+    area = style.histogram(ax, [0.5, 1.5, 2.5, 9, np.inf], [0, 1, 3])
+    assert area == pytest.approx(3 / 5)
+    np.testing.assert_allclose(ax.patches[0].get_data().values, [1 / 5, 1 / 5])

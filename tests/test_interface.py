@@ -1,0 +1,135 @@
+"""How the library takes its arguments, and how it refuses them."""
+
+import dataclasses
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import hetlib
+from hetlib import simulate
+
+HET = hetlib.Heterogeneous(2.5, 1.7, 0.8)
+T = HET.first_passage(3)
+CONTINUOUS = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "ppf", "mean")
+METHODS = [
+    *(getattr(law, name) for law in (T, T.fastest(9, 2)) for name in CONTINUOUS),
+    *(getattr(T.fastest_limit(9), name) for name in ("pdf", "cdf", "sf", "ppf")),
+    *(
+        getattr(getattr(population, law)(2), name)
+        for population in (HET, HET.homogeneous())
+        for law in ("position", "position_after", "jumps", "steps_to")
+        for name in ("pmf", "logpmf")
+    ),
+]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_methods_broadcast(method):
+    assert type(method(0)) is float
+    assert np.isnan(method(np.nan))
+    assert method([]).shape == (0,)
+    grid = method([[0, np.nan, 0.25], [1, 0.5, 0]])
+    assert grid.shape == (2, 3)
+    assert np.isnan(grid).sum() == 1
+    assert grid[0, 2] == pytest.approx(method(0.25))
+    with pytest.raises(TypeError, match="real number"):
+        method("1")
+
+
+def test_off_the_support():
+    assert not HET.position(2).pmf([0.5, np.inf, -np.inf]).any()
+    assert not HET.position_after(4).pmf([1, -3, 6]).any()
+    assert not HET.jumps(2).pmf([-1, 1.5]).any()
+    assert not HET.steps_to(3).pmf([-3, 0, 1, 4]).any()
+    assert not T.fastest_limit(9).pdf([-1, np.inf]).any()
+
+
+def test_the_parameter_of_a_discrete_law_broadcasts():
+    table = HET.position([[1], [2]]).pmf([-1, 0, 3])
+    np.testing.assert_allclose(table[1], HET.position(2).pmf([-1, 0, 3]))
+
+
+def test_whole_floats_and_numpy_integers_are_counts():
+    law = HET.first_passage(np.int8(3)).fastest(1e7, np.float32(2))
+    assert law.mode() == T.fastest(10**7, 2).mode()
+    assert T.fastest(10**100).mode() == T.fastest(1e100).mode()
+
+
+def test_populations_are_immutable_values():
+    assert HET.homogeneous() == hetlib.Homogeneous(2.5 / 0.8, 1.7 / 0.8)
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        HET.beta = 2
+
+
+def test_rvs_shapes_and_seeds():
+    assert type(T.rvs(rng=1)) is float
+    assert T.rvs((2, 3), rng=1).shape == (2, 3)
+    assert T.rvs(0).shape == (0,)
+    np.testing.assert_array_equal(T.rvs(5, rng=1), T.rvs(5, rng=np.random.default_rng(1)))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: hetlib.Heterogeneous(0, 1, 1), "alpha_plus must be positive.*got 0"),
+        (lambda: hetlib.Heterogeneous(1, np.nan, 1), "alpha_minus must be positive.*got nan"),
+        (lambda: hetlib.Heterogeneous(1, 1, np.inf), "beta must be positive and finite"),
+        (lambda: hetlib.Heterogeneous(1, 1, 1e-200), "beta must be from 1e-100"),
+        (lambda: hetlib.Homogeneous(-1, 1), "gamma_plus must be zero or positive.*got -1"),
+        (lambda: hetlib.Homogeneous(0, 0), r"gamma_plus \+ gamma_minus must be positive"),
+        (lambda: hetlib.Heterogeneous(2e6, 1, 1).first_passage(1), r"alpha_plus.*1e\+06"),
+        (lambda: hetlib.Heterogeneous(1, 1e-3, 1).position(1), "alpha_minus must be from 0.01"),
+        (lambda: HET.position(-1), "t must be 0 or from.*got -1"),
+        (lambda: HET.jumps(np.inf), "t must be 0 or from.*got inf"),
+        (lambda: HET.position_after(2.5), "n must be a whole number.*got 2.5"),
+        (lambda: HET.steps_to(0), "m must be a whole number from 1.*got 0"),
+        (lambda: HET.first_passage(10**7), r"m must be a whole number from 1 to 1e\+06"),
+        (lambda: T.cdf(1e31), r"t must be inf or at most 8e\+29"),
+        (lambda: T.cdf([[1], [1, 2]]), "t must be a regular array"),
+        (lambda: T.cdf(np.ma.array([1, 2], mask=[0, 1])), "t must have no masked"),
+        (lambda: T.ppf(1.5), "p must be a probability.*got 1.5"),
+        (lambda: T.mean(-1), "t_max must be zero or positive"),
+        (lambda: T.fastest(1e101), r"n must be a whole number from 1 to 1e\+100"),
+        (lambda: T.fastest(10**400), "n must be below"),
+        (lambda: T.fastest(5, 6), "k must be a whole number from 1 to 5, got 6"),
+        (lambda: T.fastest_limit(1e9, 10**5), "k must be a whole number from 1 to 10000"),
+        (lambda: T.rvs(10**12), "size must be"),
+        (lambda: T.rvs(1, rng=-1), "rng must be"),
+        (lambda: simulate.paths(HET, [1, -2], 1), "times must be finite.*got -2"),
+        (lambda: simulate.paths(HET, [[1]], 1), "times must be a flat list"),
+        (lambda: simulate.paths(HET, [1], 1, wall=1), "wall must be a whole number.*got 1"),
+        (lambda: simulate.paths(HET, [1], 1, wall=-0.5), "wall must be a whole number"),
+        (lambda: simulate.paths(HET, [1], 1, redraw_rate=-1), "redraw_rate must be zero or"),
+        (lambda: simulate.paths(HET, [1], 1, redraw_rate=1e9), "times must be at most.*redraws"),
+        (lambda: simulate.first_passage(HET, 3, 1, np.inf), "t_max must be.*finite"),
+        (lambda: simulate.first_passage(HET, 3, 1, 1e15), r"t_max must be at most.*1e\+12 steps"),
+        (lambda: simulate.fastest(HET, 3, 1e50, size=1, t_max=1), "n must be a whole number"),
+    ],
+)
+def test_bad_values_are_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: hetlib.Heterogeneous("2", 1, 1), "alpha_plus must be a real number, got '2'"),
+        (lambda: HET.first_passage(True), "m must be a real number, got True"),
+        (lambda: HET.first_passage([1, 2]), "m must be a real number"),
+        (lambda: T.pdf(None), "t must be a real number, got None"),
+        (lambda: T.pdf(1j), "t must be real numbers"),
+        (lambda: T.rvs(1, rng="seed"), "rng must be"),
+        (lambda: simulate.paths(T, [1], 1), "population must be"),
+    ],
+)
+def test_bad_types_are_named(call, message):
+    with pytest.raises(TypeError, match=message):
+        call()
+
+
+def test_importing_hetlib_loads_neither_sympy_nor_matplotlib():
+    program = "import sys, hetlib; print({'sympy', 'matplotlib', 'pandas'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", program]).strip() == b"set()"
