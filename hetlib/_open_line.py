@@ -13,7 +13,7 @@ from hetlib._walker import Walker
 
 # In log time. Below the first edge the density is a power law to rounding error. The last
 # is so far past the largest time allowed that the shape of the tail beyond it is irrelevant.
-_EDGES = np.array([-60.0, -32, -16, -8, -4, -1, 1, 3, 5, 8, 14, 26, 50, 100])
+_EDGES = np.array([-60.0, -32, -16, -8, -4, -2.5, -1, -0.5, 0, 1, 3, 5, 8, 14, 26, 50, 100])
 _NOISE = 2e-14
 
 

@@ -8,24 +8,40 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.special import logsumexp
 
-from hetlib._numerics.logpmf import log_negative_binomial, log_poisson, weighted_log_ratio
-from hetlib._numerics.series import log_sums
+from hetlib._numerics.logpmf import (
+    log_negative_binomial,
+    log_poisson,
+    log_rising_over_factorial,
+    weighted_log_ratio,
+)
+from hetlib._numerics.series import log_power_series, log_sums
 from hetlib._types import Floats, Integers
 
 _DEBYE_FROM = 40.0
+_POWER_SERIES_UNTIL = 12.0  # it is quicker, but cancels logarithms of size alpha log t
 
 
 def log_heterogeneous(k: Floats, t: Floats, toward: float, away: float) -> Floats:
     """Return log p(k, t) for k >= 0 and t > 0, given the two shapes."""
 
-    def log_term(back: Floats, row: Integers) -> Floats:
-        forth = back + k[row]
-        return log_negative_binomial(forth, toward, t[row]) + log_negative_binomial(
-            back, away, t[row]
-        )
+    alpha, log_x = toward + away, -np.log1p(1 / t)
+    growth = 0.6 / np.sqrt(alpha + 8)
+    # At short times each term is at most exp(-decay) of the one before, so a few suffice.
+    decay = -2 * log_x - np.log(max(toward, 1) * max(away, 1))
+    last_index = np.minimum(4 * (alpha + 30) * (1 + t), 1 + 40 / np.maximum(decay, 1e-100))
 
-    alpha = toward + away
-    return log_sums(log_term, 4 * (alpha + 30) * (1 + t), growth=0.6 / np.sqrt(alpha + 8))
+    def log_coefficient(back: Floats) -> Floats:
+        forth = back + k[0]
+        return log_rising_over_factorial(toward, forth) + log_rising_over_factorial(away, back)
+
+    def log_term(back: Floats, row: Integers) -> Floats:
+        log_forth = log_negative_binomial(back + k[row], toward, t[row])
+        return log_forth + log_negative_binomial(back, away, t[row])
+
+    if alpha <= _POWER_SERIES_UNTIL and k.size and np.all(k == k[0]):
+        series = log_power_series(log_coefficient, 2 * log_x, last_index, growth)
+        return np.asarray(series + k * log_x - alpha * np.log1p(t))
+    return log_sums(log_term, last_index, growth)
 
 
 def log_homogeneous(k: Floats, t: Floats, toward: float, away: float, drift: float) -> Floats:

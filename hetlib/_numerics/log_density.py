@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import log_expit
 
 from hetlib._numerics.chebyshev import Piecewise
 from hetlib._numerics.logpmf import log_complement
@@ -14,7 +15,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _GENTLE_RANGE = 20.0
 _NEGLIGIBLE = 36.0
 _POINTS_AT_ONCE = 512  # keeps the work arrays in the processor's cache
-_WORTH_INTERPOLATING = 2000
+_WORTH_INTERPOLATING, _WORTH_INTERPOLATING_PER_PANEL = 900, 50
 _FAR = 1e6
 
 
@@ -60,6 +61,14 @@ class LogDensity:
 
     def log_tails(self, u: Floats) -> tuple[Floats, Floats]:
         """Return the logarithms of the mass below and above each entry of a flat array."""
+        if u.size > _WORTH_INTERPOLATING and np.array_equal(u, self._clip(u)):
+            first, last = self._table.panel(np.array([u.min(), u.max()]))
+            if u.size > _WORTH_INTERPOLATING_PER_PANEL * (last - first + 1):
+                log_odds = Piecewise(self._log_odds, self.edges[first : last + 2], 1e-14)(u)
+                return log_expit(log_odds), log_expit(-log_odds)
+        return self._integrate_tails(u)
+
+    def _integrate_tails(self, u: Floats) -> tuple[Floats, Floats]:
         inside = self._clip(u)
         panel = self._table.panel(inside)
         partial = self._log_integral(self.edges[panel], inside, panel)
@@ -94,7 +103,7 @@ class LogDensity:
         return edges, self._log_odds(edges)
 
     def _log_odds(self, u: Floats) -> Floats:
-        below, above = self.log_tails(u)
+        below, above = self._integrate_tails(u)
         return below - above
 
     def _clip(self, u: Floats) -> Floats:

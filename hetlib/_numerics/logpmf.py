@@ -70,6 +70,13 @@ def log_negative_binomial(count: Reals, shape: float, odds: Reals) -> Floats:
     return log_binomial(count, shape, odds * q, q) - np.log1p(count / shape)
 
 
+def log_rising_over_factorial(shape: float, count: Reals) -> Floats:
+    """Return log((shape)_count / count!), from the likeliest term that has this factor."""
+    odds = np.maximum(count, 1) / shape
+    log_term = log_negative_binomial(count, shape, odds)
+    return np.asarray(log_term + count * np.log1p(1 / odds) + shape * np.log1p(odds))
+
+
 def log_complement(log_p: Reals) -> Floats:
     """Return log(1 - p) from log p."""
     log_p = np.minimum(log_p, 0.0)

@@ -9,12 +9,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hetlib._types import Floats, Integers
+from hetlib._types import Curve, Floats, Integers
 
 _NEGLIGIBLE = 38.0  # a term this far below the largest, in logarithm, is lost in rounding
 _SCAN = np.linspace(0, 1, 17)
 _WORTH_SCANNING = 96
-_ROWS_AT_ONCE = 256
+_ROWS_AT_ONCE = 128
+
+_Terms = Callable[[Floats, Integers], Floats]
 
 
 def lattice(node: Floats, growth: float, exact_until: float = 8) -> tuple[Floats, Floats]:
@@ -28,9 +30,7 @@ def lattice(node: Floats, growth: float, exact_until: float = 8) -> tuple[Floats
     return node + extra, 1 + growth * extra * (1 + brake)
 
 
-def log_sums(
-    log_term: Callable[[Floats, Integers], Floats], last_index: Floats, growth: float
-) -> Floats:
+def log_sums(log_term: _Terms, last_index: Floats, growth: float) -> Floats:
     """Return the logarithm of one sum for each entry of `last_index`.
 
     `log_term(j, row)` gives term j of sum number `row`. The terms of a sum have one peak,
@@ -41,8 +41,30 @@ def log_sums(
         index, spacing = lattice(node, growth)
         return log_term(index, row) + np.log(spacing)
 
-    last_node = np.ceil(8 + (5 + np.log(last_index)) / growth)
-    sums = np.empty(last_index.size)
+    return _sum_over_nodes(log_weighted, _last_node(last_index, growth))
+
+
+def log_power_series(
+    log_coefficient: Curve, log_z: Floats, last_index: Floats, growth: float
+) -> Floats:
+    """Return `log_sums` for terms c(j) z^j, whose coefficients are computed only once."""
+    last_node = _last_node(last_index, growth)
+    index, spacing = lattice(np.arange(last_node.max() + 1), growth)
+    log_weights = log_coefficient(index) + np.log(spacing)
+
+    def log_weighted(node: Floats, row: Integers) -> Floats:
+        at = node.astype(np.int64)
+        return np.asarray(log_weights[at] + index[at] * log_z[row])
+
+    return _sum_over_nodes(log_weighted, last_node)
+
+
+def _last_node(last_index: Floats, growth: float) -> Floats:
+    return np.asarray(np.ceil(np.minimum(last_index, 8 + (5 + np.log(last_index)) / growth)))
+
+
+def _sum_over_nodes(log_weighted: _Terms, last_node: Floats) -> Floats:
+    sums = np.empty(last_node.size)
     for start in range(0, sums.size, _ROWS_AT_ONCE):
         rows = np.arange(start, min(start + _ROWS_AT_ONCE, sums.size))
         first, last = _windows(log_weighted, rows, last_node[rows])
@@ -56,9 +78,7 @@ def log_sums(
     return sums
 
 
-def _windows(
-    log_weighted: Callable[[Floats, Integers], Floats], rows: Integers, last: Floats
-) -> tuple[Floats, Floats]:
+def _windows(log_weighted: _Terms, rows: Integers, last: Floats) -> tuple[Floats, Floats]:
     """Zoom in on the nodes that matter to each sum, by repeated coarse scans."""
     first, last = np.zeros_like(last), last.copy()
     wide = np.flatnonzero(last > _WORTH_SCANNING)
