@@ -7,7 +7,7 @@ import numpy as np
 import oracle
 import pytest
 from domain import distances, heterogeneous, log_uniform, own_times, populations, races, whole
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from oracle import assert_log_close
 from scipy import integrate
@@ -85,6 +85,8 @@ def test_late_survival_is_the_integral_of_the_propagator(population, m, own_time
 
 
 @given(populations, distances, races, st.sampled_from([1e-100, 1e-9, 0.3, 0.9, 1 - 1e-9]))
+@example(hetlib.Homogeneous(3.5, 3.5), 1, (1e61, 297), 1e-100)
+@example(hetlib.Heterogeneous(1000, 0.1, 7), 2, (1e100, 10**4), 1e-100)
 def test_kth_arrival(population, m, race, level):
     law = population.first_passage(m).fastest(*race)
     t = law.ppf(level)

@@ -28,7 +28,8 @@ def _easy_to_integrate(values: Floats, slopes: Floats) -> NDArray[np.bool_]:
 class LogDensity:
     """The density proportional to exp(function(u)) on the real line.
 
-    Beyond the outer `edges`, `function` is continued as a straight line.
+    Beyond the outer `edges`, `function` is continued as a straight line. On the left its
+    slope must be a whole number, as for any power series in exp(u), and is taken as exact.
     """
 
     def __init__(self, function: Curve, edges: Floats, noise: float) -> None:
@@ -43,6 +44,7 @@ class LogDensity:
 
         ends = self.edges[[0, -1]]
         self._end_slopes = table.slope(ends)
+        self._end_slopes[0] = np.round(self._end_slopes[0])
         left, right = table(ends) - np.log(np.abs(self._end_slopes))
         panels = self._log_integral(self.edges[:-1], self.edges[1:], np.arange(monotone.size))
         self._below = np.logaddexp.accumulate(np.r_[left, panels])
