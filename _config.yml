@@ -36,6 +36,8 @@ sphinx:
     language: en
     autodoc_member_order: bysource
     autodoc_typehints: none
+    add_module_names: false
+    toc_object_entries: false
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     math_eqref_format: "({number})"

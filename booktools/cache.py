@@ -1,17 +1,28 @@
-"""Keep executed pages only as long as nothing they depend on has changed.
+"""Execute the pages in parallel, and keep the results only while they are current.
 
 Jupyter Book's cache looks at a chapter's own cells. It would not notice a change in hetlib
 or in an installed package, so each state of those gets a cache of its own.
 """
 
 import hashlib
+import os
 import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
 from pathlib import Path
 
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from jupyter_cache.executors.utils import single_nb_execution
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.util import logging
+
+from booktools import sources
+
+_LOGGER = logging.getLogger(__name__)
+_MAX_KERNELS = 4
 
 
 def state(library: Path) -> str:
@@ -31,3 +42,34 @@ def select(app: Sphinx, config: Config) -> None:
             shutil.rmtree(other)
     cache.mkdir(parents=True, exist_ok=True)
     config.nb_execution_cache_path = str(cache)
+
+
+def fill(app: Sphinx) -> None:
+    """Run every page that is not cached. One that fails is left for the build to report."""
+    cache = get_cache(app.config.nb_execution_cache_path)
+    for record in cache.list_cache_records():
+        if not record.data.get("outputs_only"):
+            cache.remove_cache(record.pk)
+    missing = {}
+    for page in sources.executable_pages():
+        notebook = sources.read(page)
+        try:
+            cache.match_cache_notebook(notebook)
+        except KeyError:
+            missing[page] = notebook
+
+    def run(page: Path) -> bool:
+        timeout = app.config.nb_execution_timeout
+        result = single_nb_execution(missing[page], str(page.parent), timeout, allow_errors=False)
+        _LOGGER.info(f"ran {page.name} in {result.time:.0f} s")
+        return result.err is None
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_KERNELS)) as pool:
+        outcomes = list(pool.map(run, missing))
+    for (page, notebook), succeeded in zip(missing.items(), outcomes, strict=True):
+        # A cached cell's metadata would override the page's, and bring back an old caption.
+        for cell in notebook.cells:
+            cell.metadata.clear()
+        if succeeded:
+            bundle = CacheBundleIn(notebook, str(page), data={"outputs_only": True})
+            cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)

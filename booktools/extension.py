@@ -6,7 +6,7 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from booktools import cache
+from booktools import buttons, cache
 
 _STATIC = Path(__file__).parent / "static"
 
@@ -26,7 +26,11 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", cache.select)
+    app.connect("builder-inited", cache.fill)
     app.connect("config-inited", _add_static_files)
     app.connect("html-page-context", _drop_thebe)
+    app.connect("html-page-context", buttons.add, priority=600)  # after the theme's own
+    app.connect("build-finished", buttons.write_downloads)
+    app.add_js_file("book.js")
     app.add_css_file("book.css")
     return {"parallel_read_safe": True}

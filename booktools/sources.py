@@ -4,6 +4,7 @@ import ast
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import jupytext
 import yaml
@@ -13,11 +14,31 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "_build"
 
 
+def _settings(name: str) -> dict[str, Any]:
+    return dict(yaml.safe_load((ROOT / name).read_text(encoding="utf-8")))
+
+
+def configuration() -> dict[str, Any]:
+    """Return the contents of _config.yml."""
+    return _settings("_config.yml")
+
+
+def repository_url() -> str:
+    """Return the book's GitHub address, which is empty until one is configured."""
+    return str(configuration()["repository"]["url"] or "")
+
+
 def pages() -> list[Path]:
     """Return every page of the book, in reading order."""
-    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    toc = _settings("_toc.yml")
     names = [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
     return [ROOT / f"{name}.md" for name in names]
+
+
+def numbered_pages() -> list[Path]:
+    """Return the chapters proper: every page but the front one and the appendices."""
+    parts = [part for part in _settings("_toc.yml")["parts"] if part.get("numbered")]
+    return [ROOT / f"{page['file']}.md" for part in parts for page in part["chapters"]]
 
 
 def is_executable(page: Path) -> bool:

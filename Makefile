@@ -1,0 +1,53 @@
+# Every target creates .venv, and installs what it needs, when that is missing.
+PYTHON ?= python3
+BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile
+export PYTHONUTF8 := 1
+
+.PHONY: book test test-book test-site lab lint bench notebooks pdf faults variations clean
+
+book: .venv/with-book
+	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
+
+test: .venv/with-book
+	$(PYTEST)
+
+test-book: .venv/with-book
+	$(PYTEST) chapters
+
+test-site: book .venv/with-dev
+	$(BIN)/python -m pytest -q -n 2 tests/site
+
+lab: .venv/with-lab
+	$(BIN)/python -m booktools.lab $(LAB_OPTIONS)
+
+lint: .venv/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/python -m booktools.lint
+	$(BIN)/mypy
+
+bench: .venv/with-bench
+	$(BIN)/python -m benchmarks
+
+notebooks: .venv/with-book
+	$(BIN)/python -m booktools.notebooks
+
+pdf: .venv/with-book
+	$(BIN)/python -m booktools.pdf
+
+faults: .venv/with-book
+	$(BIN)/python -m audit.faults
+
+variations: .venv/with-book
+	$(BIN)/python -m audit.variations
+
+clean:
+	rm -rf _build
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/with-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[$*]"
+	touch $@

@@ -1,0 +1,120 @@
+"""Write a student and a solution notebook for each chapter, and the hetlib wheel."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import nbformat
+from hatchling.builders.wheel import WheelBuilder
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+import hetlib
+from booktools import citations, numbering, sources
+from booktools.plain_markdown import Converter
+
+WHEEL = f"hetlib-{hetlib.__version__}-py3-none-any.whl"
+
+_SOLUTION_EDGES = re.compile(
+    r"(?m)(?=^:::\{(?:solution|exercise)-start\})|(?<=solution-end\}\n:::)"
+)
+_FIRST_CELL = """\
+# This notebook needs hetlib, the book's library, and the packages below.
+# If one is missing, {how}
+#
+#     %pip install "{requirement}"
+from importlib.util import find_spec
+
+needed = {needed}
+missing = [name for name in needed if find_spec(name) is None]
+if missing:
+    raise ModuleNotFoundError(
+        f"Missing: {{', '.join(missing)}}. See the top of this cell for how to install."
+    )"""
+_FROM_WHEEL = """download the hetlib wheel from the download menu of the
+# book's site (or ask your lecturer for it). Put it beside this notebook, or
+# upload it in Colab, and run this in a cell of its own:"""
+
+
+def relative_path(page: Path, *, solutions: bool) -> str:
+    """Return where a page's notebook goes, inside the notebooks folder."""
+    return f"solutions/{page.stem}-solutions.ipynb" if solutions else f"student/{page.stem}.ipynb"
+
+
+def export(page: Path, numbers: numbering.Numbering, *, solutions: bool) -> NotebookNode:
+    """Return a page as a notebook that stands alone."""
+    source, plain = sources.read(page), Converter(numbers, {"fedotov-redundancy"})
+    cells = [_first_cell(source)]
+    try:
+        for cell in _cells(source, solutions):
+            cells.extend(_plain_cells(cell, plain))
+    except ValueError as error:
+        raise ValueError(f"{page.name}: {error}") from None
+    references = "\n".join(f"- {citations.in_full(key)}" for key in sorted(plain.cited))
+    cells.append(new_markdown_cell(f"## References\n\n{references}"))
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    metadata = {"kernelspec": source.metadata.kernelspec, "language_info": {"name": "python"}}
+    notebook: NotebookNode = new_notebook(cells=cells, metadata=metadata)
+    return notebook
+
+
+def _first_cell(source: NotebookNode) -> NotebookNode:
+    needed = ["hetlib", "numpy", "scipy", "sympy", "matplotlib"]
+    if any("import pandas" in cell.source for cell in sources.code_cells(source)):
+        needed.append("pandas")
+    how, requirement = _FROM_WHEEL, f"{WHEEL}[notebook]"
+    if url := sources.repository_url():
+        how, requirement = "run this in a cell of its own:", f"hetlib[notebook] @ git+{url}"
+    code = _FIRST_CELL.format(how=how, requirement=requirement, needed=needed)
+    cell: NotebookNode = new_code_cell(code)
+    return cell
+
+
+def _cells(source: NotebookNode, solutions: bool) -> Iterator[NotebookNode]:
+    """Yield the cells of one edition, with each exercise and solution starting a new cell."""
+    in_solution = False
+    for cell in source.cells:
+        if cell.cell_type == "code":
+            if ("answer" not in sources.tags(cell)) if solutions else not in_solution:
+                yield cell
+            continue
+        for text in _SOLUTION_EDGES.split(cell.source):
+            if text.startswith(":::{solution-start}"):
+                in_solution = True
+                if not solutions:
+                    yield new_markdown_cell("*Your reasoning here.*")
+                    yield new_code_cell("# Your work here.")
+            if solutions or not in_solution:
+                yield new_markdown_cell(text)
+            if text.endswith("{solution-end}\n:::"):
+                in_solution = False
+
+
+def _plain_cells(cell: NotebookNode, plain: Converter) -> Iterator[NotebookNode]:
+    if cell.cell_type == "markdown":
+        if text := plain(cell.source):
+            yield new_markdown_cell(text)
+        return
+    folded = {"jupyter": {"source_hidden": True}} if "hide-input" in sources.tags(cell) else {}
+    yield new_code_cell(cell.source, metadata=folded)
+    if figure := cell.metadata.get("mystnb", {}).get("figure"):
+        caption = f"**Fig. {plain.number(figure['name'])}.** {plain(figure['caption'])}"
+        yield new_markdown_cell(caption)
+
+
+def write_all(folder: Path) -> None:
+    """Write both editions of every page that runs, and the wheel that they need."""
+    numbers = numbering.of_book()
+    for page in sources.executable_pages():
+        for solutions in (False, True):
+            path = folder / relative_path(page, solutions=solutions)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            notebook = export(page, numbers, solutions=solutions)
+            path.write_text(nbformat.writes(notebook), encoding="utf-8")
+    list(WheelBuilder(str(sources.ROOT)).build(directory=str(folder), versions=["standard"]))
+
+
+if __name__ == "__main__":
+    write_all(sources.BUILD / "notebooks")
+    print("The notebooks and the wheel are in _build/notebooks.")

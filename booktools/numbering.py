@@ -1,0 +1,40 @@
+"""The numbers that the site gives to chapters, equations, figures and exercises."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from booktools import sources
+
+_LABELS = {
+    "equation": r"(?m)\$\$ \((\S+)\)$",
+    "figure": r"(?m)^ +name: (fig-\S+)$",
+    "exercise": r"(?m)^:label: (ex-\S+)$",
+}
+
+
+@dataclass
+class Numbering:
+    """`labels` maps a label to a number such as 3.2; `places` maps a file name to its place."""
+
+    labels: dict[str, str] = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)
+
+
+def of_book() -> Numbering:
+    """Count as Sphinx does: within a numbered chapter, and across all the other pages."""
+    result, counts = Numbering(), Counter[tuple[str, str]]()
+    chapters = sources.numbered_pages()
+    for page in sources.pages():
+        text = page.read_text(encoding="utf-8")
+        if page in chapters:
+            prefix = f"{chapters.index(page) + 1}."
+            result.places[page.name] = f"Chapter {prefix[:-1]}"
+        else:
+            title = re.findall(r"(?m)^# (.+)", text)[0]
+            prefix, result.places[page.name] = "", f"the book's page \u201c{title}\u201d"
+        for kind, pattern in _LABELS.items():
+            for label in re.findall(pattern, text):
+                counts[kind, prefix] += 1
+                result.labels[label] = f"{prefix}{counts[kind, prefix]}"
+    return result

@@ -1,0 +1,98 @@
+"""The exported notebooks, the buttons that offer them, and the cache behind the site."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from booktools import buttons, cache, notebooks, numbering, sources
+from booktools.plain_markdown import Converter
+
+NUMBERS = numbering.of_book()
+FIRST = sources.ROOT / "chapters/01-one-walker.md"
+each_page = pytest.mark.parametrize("page", sources.executable_pages(), ids=lambda page: page.stem)
+
+
+def joined(notebook, kind):
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == kind)
+
+
+@each_page
+@pytest.mark.parametrize("solutions", [False, True])
+def test_no_myst_is_left(page, solutions):
+    notebook = notebooks.export(page, NUMBERS, solutions=solutions)
+    nbformat.validate(notebook)
+    text = joined(notebook, "markdown")
+    assert not re.search(r"\{[\w:]+\}`|:::|\.md[)#]|\((eq|fig|ex)-", text)
+    assert text.count("$") % 2 == 0
+
+
+@each_page
+def test_student_copies_leak_no_solution(page):
+    student, solved = (notebooks.export(page, NUMBERS, solutions=s) for s in (False, True))
+    source = page.read_text(encoding="utf-8")
+    solution = r"(?s):::\{solution-start\}.*?\{solution-end\}"
+    solutions, elsewhere = re.findall(solution, source), re.sub(solution, "", source)
+    everything = joined(student, "markdown") + joined(student, "code")
+    for line in "\n".join(solutions).splitlines():
+        if len(line) > 25 and line not in elsewhere:
+            assert line not in everything
+    assert joined(student, "code").count("# Your work here.") == len(solutions)
+    assert joined(solved, "markdown").count("#### Solution to Exercise") == len(solutions)
+
+
+def test_references_are_resolved():
+    plain = Converter(NUMBERS)
+    text = "By {eq}`eq-master`, {numref}`fig-walker-paths` and [this](02-population.md)."
+    assert plain(text) == "By (1.2), Fig. 1.1 and this (Chapter 2)."
+    assert plain("$$\na\n= b\n$$ (eq-master)") == r"$$a = b \tag{1.2}$$"
+    assert (
+        plain("{cite:t}`lukacs1955` {cite:p}`schuss2019`") == "Lukacs (1955) (Schuss et al., 2019)"
+    )
+
+
+@pytest.mark.parametrize("text", ["{ref}`x`", "{eq}`eq-none`", ":::{margin}\nx\n:::"])
+def test_unknown_markup_is_refused(text):
+    with pytest.raises(ValueError, match=r"no plain form|has the label"):
+        Converter(NUMBERS)(text)
+
+
+def test_the_first_cell_says_how_to_get_hetlib(tmp_path):
+    code = notebooks.export(FIRST, NUMBERS, solutions=False).cells[0].source
+    assert f'%pip install "{notebooks.WHEEL}[notebook]"' in code
+    bare = [sys.executable, "-I", "-S", "-c", code]
+    assert b"Missing: hetlib" in subprocess.run(bare, cwd=tmp_path, capture_output=True).stderr
+
+
+def test_export_does_not_depend_on_the_locale(tmp_path):
+    folder = tmp_path / "with spaces"
+    program = (
+        "import sys, pathlib, booktools.notebooks as n; n.write_all(pathlib.Path(sys.argv[1]))"
+    )
+    ascii_only = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-c", program, folder]
+    subprocess.run(command, cwd=sources.ROOT, env=ascii_only, check=True)
+    assert "Beiträge" in (folder / "student/03-space.ipynb").read_text(encoding="utf-8")
+    assert (folder / notebooks.WHEEL).exists()
+
+
+def test_launch_links():
+    colab, binder = buttons.launch_links(FIRST, "https://github.com/OWNER/NAME.git", "main")
+    assert colab["url"].endswith("OWNER/NAME/blob/gh-pages/notebooks/student/01-one-walker.ipynb")
+    assert "/v2/gh/OWNER/NAME/main?urlpath=lab%2Ftree%2Fchapters%2F01-one" in binder["url"]
+    with pytest.raises(ValueError, match=r"repository\.url must be"):
+        buttons.launch_links(FIRST, "OWNER/NAME", "main")
+
+
+def test_a_change_in_the_library_changes_the_cache(tmp_path):
+    module = Path(tmp_path, "inner", "law.py")
+    module.parent.mkdir()
+    module.write_text("rate = 1", encoding="utf-8")
+    before = cache.state(tmp_path)
+    assert cache.state(tmp_path) == before
+    module.write_text("rate = 2", encoding="utf-8")
+    assert cache.state(tmp_path) != before
