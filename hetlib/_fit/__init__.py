@@ -1,0 +1,1 @@
+"""Estimate a heterogeneous population from counted steps or from tracks."""

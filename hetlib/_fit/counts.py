@@ -1,0 +1,154 @@
+"""Fit a population to counted steps, by maximum likelihood."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import digamma, polygamma
+
+from hetlib import _limits
+from hetlib._arguments import positive
+from hetlib._fit.columns import complete_rows, measurements, require_rows
+from hetlib._fit.result import Fit
+from hetlib._fit.uncertainty import MIN_WALKERS, Estimate, require_heterogeneity
+from hetlib._numerics.logpmf import log_negative_binomial, log_poisson
+from hetlib._types import Floats
+
+
+def fit_counts(right: ArrayLike, left: ArrayLike, duration: ArrayLike) -> Fit:
+    r"""Estimate a population from the steps that each walker took, by maximum likelihood.
+
+    A walker watched for a time :math:`t` takes :math:`r` steps right and :math:`\ell` steps
+    left with probability
+
+    .. math:: \frac{(\alpha_+)_r}{r!} \, \frac{(\alpha_-)_\ell}{\ell!} \,
+        x^{r + \ell} (1 - x)^{\alpha_+ + \alpha_-}, \qquad x = \frac{t}{\beta + t}.
+
+    Parameters
+    ----------
+    right, left : array_like
+        The numbers of steps each way, one entry per walker. A walker with a missing entry
+        is left out. Entries are paired in order, whatever their pandas index.
+    duration : float or array_like
+        How long the walkers were watched: one number, or one per walker.
+
+    Returns
+    -------
+    Fit
+        With `population`, 95% `intervals`, `left_out`, and `draw` for predictions.
+
+    Raises
+    ------
+    ValueError
+        If there are fewer than 10 walkers, if none ever steps one of the two ways, or if a
+        likelihood-ratio test at the 1% level cannot tell them from identical walkers.
+
+    Examples
+    --------
+    >>> right, left = [0, 3, 9, 1, 14, 6] * 50, [2, 0, 1, 7, 3, 0] * 50
+    >>> fit_counts([*right, None], [*left, 4], duration=2)
+    Fit to 300 walkers, with 95% intervals
+      alpha_plus  1.375     (1.143, 1.658)
+      alpha_minus 0.6677    (0.5582, 0.803)
+      beta        0.5329    (0.4415, 0.6474)
+    Rows left out: 1 (missing right)
+    """
+    steps = {"right": measurements("right", right), "left": measurements("left", left)}
+    for name, column in steps.items():
+        valid = (column >= 0) & (column <= _limits.MAX_STEPS) & (column == np.round(column))
+        allowed = f"a whole number from 0 to {_limits.MAX_STEPS:g}"
+        require_rows(name, column, valid | np.isnan(column), allowed)
+    missing = {name: np.isnan(column) for name, column in steps.items()}
+    if np.ndim(duration) == 0:
+        if isinstance(duration, np.timedelta64):  # NumPy counts it as an integer, of any unit
+            raise TypeError(f"duration must be a real number, got {duration!r}")
+        times = np.full(steps["right"].size, positive("duration", duration))
+    else:
+        times = measurements("duration", duration)
+        require_rows("duration", times, ~(times <= 0), "positive")
+        missing["duration"] = np.isnan(times)
+    complete, left_out = complete_rows(**missing)
+
+    walkers = int(complete.sum())
+    if walkers < MIN_WALKERS:
+        raise ValueError(
+            f"too few data: a fit needs {MIN_WALKERS} walkers with no missing entry, got {walkers}"
+        )
+    for (name, column), shape in zip(steps.items(), ("alpha_plus", "alpha_minus"), strict=True):
+        if not column[complete].any():
+            raise ValueError(
+                f"no positive {shape} fits these counts, because no walker stepped {name}. "
+                "Watch for longer, or use a model of walkers that only go one way"
+            )
+    likelihood = _Likelihood(np.array(list(steps.values()))[:, complete], times[complete])
+    return Fit(likelihood.estimate(), f"{walkers:,} walkers", left_out)
+
+
+class _Likelihood:
+    """The likelihood as a function of beta, with the two shapes at their best for each beta."""
+
+    def __init__(self, counts: Floats, times: Floats) -> None:
+        self.counts, self.totals, self.times = counts, counts.sum(axis=0), times
+        self.tallies = [np.unique(side, return_counts=True) for side in counts]
+
+    def estimate(self) -> Estimate:
+        """Return the maximum, with errors from the curvature there."""
+        gain, beta = max(((self.gain(beta), beta) for beta in self.peaks()), default=(0.0, np.inf))
+        evidence = np.sqrt(2 * max(gain, 0))
+        require_heterogeneity(evidence)
+
+        shapes = self.shapes(beta)
+        slopes = np.array([[1, 0, -shapes[0]], [0, 1, -shapes[1]], [0, 0, -1]]) / beta
+        covariance = slopes @ np.linalg.solve(self.information(shapes, beta), slopes.T)
+        weights = (self.times / (beta + self.times)) ** 2
+        floors = np.r_[0, 0, np.average(1 / self.times, weights=weights)]
+        walkers = max(weights.sum() ** 2 / (weights @ weights), MIN_WALKERS)
+        values = np.r_[shapes, 1] / beta
+        return Estimate(values, covariance, floors, walkers, evidence, per_step=True)
+
+    def peaks(self) -> list[float]:
+        """Return each beta with a local maximum. Very uneven durations can give several."""
+        # From shapes of 1e-9 up to a spread too slight for any sample to show.
+        ends = np.log([1e-9, 1e4 * self.totals.max()]) - np.log(np.mean(self.totals / self.times))
+        grid = np.arange(ends[0], ends[1] + 1.5, 1.5)
+        rising = np.array([self.slope(log_beta) > 0 for log_beta in grid])
+        turns = np.flatnonzero(rising[:-1] & ~rising[1:])
+        return [float(np.exp(brentq(self.slope, grid[i], grid[i + 1]))) for i in turns]
+
+    def shapes(self, beta: float) -> Floats:
+        """Solve sum(digamma(shape + count) - digamma(shape)) = sum(log(1 + t/beta)), each way."""
+        target = np.log1p(self.times / beta).sum()
+
+        def excess(log_shape: float, counts: Floats, repeats: Floats) -> float:
+            shape = np.exp(log_shape)
+            return float(repeats @ (digamma(shape + counts) - digamma(shape)) - target)
+
+        roots = []
+        for counts, repeats in self.tallies:
+            # Each difference of digammas lies between 1/shape and count/shape.
+            low, high = np.log(np.array([repeats @ (counts > 0), repeats @ counts]) / target)
+            roots.append(brentq(excess, low - 1, high + 1, args=(counts, repeats), xtol=1e-14))
+        return np.array([np.exp(root) for root in roots])
+
+    def slope(self, log_beta: float) -> float:
+        """Return the derivative of the log-likelihood with respect to log(beta)."""
+        beta = np.exp(log_beta)
+        alpha = self.shapes(beta).sum()
+        return float(np.sum((alpha * self.times - self.totals * beta) / (beta + self.times)))
+
+    def gain(self, beta: float) -> float:
+        """Return the log-likelihood, less that of the best homogeneous population."""
+        return sum(
+            float(np.sum(log_negative_binomial(side, shape, self.times / beta)))
+            - float(np.sum(log_poisson(side, self.times * side.sum() / self.times.sum())))
+            for side, shape in zip(self.counts, self.shapes(beta), strict=True)
+        )
+
+    def information(self, shapes: Floats, beta: float) -> Floats:
+        """Return minus the second derivatives with respect to the shapes and log(beta)."""
+        x = self.times / (beta + self.times)
+        plus, minus = (
+            repeats @ (polygamma(1, shape) - polygamma(1, shape + counts))
+            for shape, (counts, repeats) in zip(shapes, self.tallies, strict=True)
+        )
+        mixed, last = -x.sum(), (shapes.sum() + self.totals) @ (x * (1 - x))
+        return np.array([[plus, 0, mixed], [0, minus, mixed], [mixed, mixed, last]])
