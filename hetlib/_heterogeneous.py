@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hetlib import _limits, _open_line, _propagators
+from hetlib import _limits, _open_line, _propagators, _wall
 from hetlib._arguments import positive, within
 from hetlib._homogeneous import Homogeneous
 from hetlib._numerics.logpmf import log_negative_binomial
@@ -96,3 +96,6 @@ class Heterogeneous(Population):
 
     def _walker(self, m: int) -> Walker:
         return _open_line.heterogeneous(self.alpha_plus, self.alpha_minus, self.beta, m)
+
+    def _walled_walker(self, m: int, span: int) -> Walker:
+        return _wall.heterogeneous(self.alpha_plus, self.alpha_minus, self.beta, m, span)

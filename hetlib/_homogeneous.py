@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hetlib import _limits, _open_line, _propagators
+from hetlib import _limits, _open_line, _propagators, _wall
 from hetlib._arguments import positive
 from hetlib._numerics.logpmf import log_binomial, log_poisson
 from hetlib._population import Population
@@ -86,3 +86,6 @@ class Homogeneous(Population):
 
     def _walker(self, m: int) -> Walker:
         return _open_line.homogeneous(self.gamma_plus, self.gamma_minus, m)
+
+    def _walled_walker(self, m: int, span: int) -> Walker:
+        return _wall.homogeneous(self.gamma_plus, self.gamma_minus, m, span)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hetlib import _limits
-from hetlib._arguments import reals, require, whole
+from hetlib._arguments import reals, require, wall_site, whole
 from hetlib._arrival import FirstPassage
 from hetlib._discrete import DiscreteLaw
 from hetlib._types import Floats
@@ -89,14 +89,35 @@ class Population(ABC):
             mean, variance = m / self._mean_step, m * self._step_variance / self._mean_step**3
         return DiscreteLaw(f"{self}.steps_to(m={m})", logpmf, np.array(float(m)), mean, variance)
 
-    def first_passage(self, m: int) -> FirstPassage:
+    def first_passage(self, m: int, wall: int | None = None) -> FirstPassage:
         r"""Return the law of the time at which a walker first reaches site `m`.
 
         .. math:: f_m(t) = \frac{m}{t} \, p(m, t).
+
+        That holds on the open line. A `wall` is a site :math:`-L \le 0` from which left steps
+        are suppressed, at most 500 sites from `m`. Every walker that can step right then
+        arrives, and the mean time is
+
+        .. math:: \sum_{i=0}^{m-1} \sum_{j=0}^{i+L} E[\gamma_-^j / \gamma_+^{j+1}].
+
+        Examples
+        --------
+        >>> import hetlib
+        >>> walled = hetlib.Heterogeneous(12, 8, 4).first_passage(m=5, wall=-3)
+        >>> walled.hit_probability, round(walled.mean(), 4)
+        (1.0, 28.6026)
         """
-        m = whole("m", m, 1, _limits.MAX_DISTANCE)
-        self._require_series_domain()
-        return FirstPassage(f"{self}.first_passage(m={m})", self._walker(m))
+        m, wall = whole("m", m, 1, _limits.MAX_DISTANCE), wall_site(wall)
+        if wall is None:
+            self._require_series_domain()
+            return FirstPassage(f"{self}.first_passage(m={m})", self._walker(m))
+        if m - wall > _limits.MAX_SPAN:
+            raise ValueError(
+                f"m - wall must be at most {_limits.MAX_SPAN} for this law, got m={m} and "
+                f"wall={wall}; hetlib.simulate takes a farther wall"
+            )
+        name = f"{self}.first_passage(m={m}, wall={wall})"
+        return FirstPassage(name, self._walled_walker(m, m - wall))
 
     def _own_times(self, t: ArrayLike) -> Floats:
         times = reals("t", t)
@@ -155,3 +176,7 @@ class Population(ABC):
 
     @abstractmethod
     def _walker(self, m: int) -> Walker: ...
+
+    @abstractmethod
+    def _walled_walker(self, m: int, span: int) -> Walker:
+        """Return the law of the arrival time with a wall `span` sites before the target."""

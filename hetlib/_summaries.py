@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
+from hetlib import _limits
 from hetlib._numerics import order
 from hetlib._types import Floats
 from hetlib._walker import Walker
@@ -12,6 +13,8 @@ from hetlib._walker import Walker
 _EARLIEST = -400.0  # in log time: before the first of 1e100 walkers takes one step
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _LOG_ODDS = np.arange(-36.0, 37.0, 1.5)
+_PEAK_WIDTH, _PEAK_SLOPE = 1e-3, 1e-7  # a flatter peak is placed by rounding errors
+_STRIDE, _NEGLIGIBLE = 4.0, 60.0
 
 
 def log_pdf(walker: Walker, n: float, k: int, u: Floats) -> Floats:
@@ -42,19 +45,44 @@ def mode(walker: Walker, n: float, k: int) -> float:
             for i in np.flatnonzero(rising[:-1] & ~rising[1:])
         ]
     )
-    return math.exp(peaks[np.argmax(log_pdf(walker, n, k, peaks))])
+    peak = peaks[np.argmax(log_pdf(walker, n, k, peaks))]
+    before, after = slope(peak + np.array([-_PEAK_WIDTH, _PEAK_WIDTH]))
+    if min(before, -after) < _PEAK_SLOPE:
+        raise ValueError("the top of this density is too flat to place a mode; use the median")
+    return math.exp(peak)
 
 
 def mean(walker: Walker, n: float, k: int) -> float:
     """Return the mean. The k-th arrival is late only if n - k + 1 walkers all are."""
-    exponent = walker.tail_exponent * (n - k + 1)
-    if walker.log_miss > -math.inf or exponent <= 1:
+    excess = walker.tail_exponent * (n - k + 1) - 1
+    if walker.log_miss > -math.inf:
         return math.inf
     if n == 1 and walker.exact_mean is not None:
+        if walker.exact_mean < math.inf:
+            _require_float(walker, math.log(walker.exact_mean))
         return walker.exact_mean
-    end = walker.arrivals.edges[-1:]
-    beyond = np.exp(end + order.log_tails(n, k, *walker.log_tails(end))[1]) / (exponent - 1)
-    return float((truncated_mean(walker, n, k, end) + beyond)[0])
+    if excess < 5e-16:  # at the threshold, allowing for rounding
+        return math.inf
+    if excess < 1e-9:
+        raise ValueError("this mean is finite, but too close to diverging to compute accurately")
+
+    # t S(t) on a coarse grid shows how large the integral is, and where it can stop.
+    edges = walker.arrivals.edges
+    grid = np.r_[np.arange(edges[0], edges[-1], _STRIDE), edges[-1]]
+    heights = grid + order.log_tails(n, k, *walker.log_tails(grid))[1]
+    log_beyond = heights[-1] - math.log(excess)
+    _require_float(walker, max(heights.max(), log_beyond))
+    last = np.flatnonzero(heights >= heights.max() - _NEGLIGIBLE)[-1]
+    stop = grid[[min(last + 1, grid.size - 1)]]
+    return float(truncated_mean(walker, n, k, stop)[0]) + math.exp(log_beyond)
+
+
+def _require_float(walker: Walker, log_mean: float) -> None:
+    if log_mean + max(math.log(walker.unit), 0) > math.log(_limits.MAX_MEAN):
+        raise ValueError(
+            f"this mean is finite but too large for a float: past {_limits.MAX_MEAN:g}, "
+            "as a time or in time units; use mean(t_max=...) or the median"
+        )
 
 
 def truncated_mean(walker: Walker, n: float, k: int, u_max: Floats) -> Floats:
