@@ -20,6 +20,7 @@ from sphinx.config import Config
 from sphinx.util import logging
 
 from booktools import sources
+from booktools.kernels import start_patiently
 
 _LOGGER = logging.getLogger(__name__)
 _MAX_KERNELS = 4
@@ -60,7 +61,9 @@ def fill(app: Sphinx) -> None:
 
     def run(page: Path) -> bool:
         timeout = app.config.nb_execution_timeout
-        result = single_nb_execution(missing[page], str(page.parent), timeout, allow_errors=False)
+        result = start_patiently(
+            lambda: single_nb_execution(missing[page], str(page.parent), timeout, False)
+        )
         _LOGGER.info(f"ran {page.name} in {result.time:.0f} s")
         return result.err is None
 

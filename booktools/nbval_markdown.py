@@ -12,6 +12,7 @@ import nbformat
 import pytest
 
 from booktools import sources
+from booktools.kernels import start_patiently
 
 pytest.register_assert_rewrite("nbval")
 
@@ -28,6 +29,9 @@ del warnings
 
 class MarkdownChapter(IPyNbFile):  # type: ignore[misc]
     """One chapter, run in one fresh kernel."""
+
+    def setup(self) -> None:
+        start_patiently(super().setup)
 
     def collect(self) -> Iterator[pytest.Item]:
         self.nb = sources.read(self.path)

@@ -71,6 +71,12 @@ def test_evaluate_names_a_missing_symbol():
         check.evaluate(x * y, {x: 1})
 
 
+def test_evaluate_tells_a_symbol_from_the_function_of_that_name():
+    gamma, beta = sp.symbols("gamma beta")
+    expression = gamma * sp.gamma(x) + beta * sp.beta(x, 2)
+    assert check.evaluate(expression, {gamma: 2, beta: 20, x: 4}) == pytest.approx(13)
+
+
 def test_a_histogram_counts_those_who_never_arrive():
     ax = matplotlib.figure.Figure().subplots()
     area = style.histogram(ax, [0.5, 1.5, 2.5, 9, np.inf], [0, 1, 3])

@@ -48,7 +48,10 @@ def evaluate(expression: sp.Expr, values: Mapping[sp.Symbol, ArrayLike]) -> Real
     missing = sorted(map(str, expression.free_symbols - set(values)))
     if missing:
         raise ValueError(f"values must cover every symbol, but lacks {', '.join(missing)}")
-    function = sp.lambdify(list(values), expression, "mpmath", dummify=True)
+    # Renamed, so that a symbol called gamma cannot hide the gamma function.
+    renamed = {x: sp.Symbol(f"_x{i}", **x.assumptions0) for i, x in enumerate(values)}
+    expression = expression.xreplace(renamed)
+    function = sp.lambdify(list(renamed.values()), expression, "mpmath")
 
     def at(*point: float) -> float:
         return float(function(*map(mpmath.mpf, point)))
