@@ -12,7 +12,7 @@ MAX_STEPS = 1e12
 MIN_COUNTING_TIME, MAX_COUNTING_TIME = 1e-100, 1e12
 MAX_ARRIVAL_TIME = 1e30
 MAX_DRAWS = 1e8
-MAX_MEAN = 1e300
+MAX_SUMMARY = 1e300  # a mean or a mode
 
 # With a wall. The span is the distance from the wall to the target.
 MIN_WALL_SHAPE, MAX_WALL_SHAPE = 0.1, 1e3

@@ -49,6 +49,7 @@ def mode(walker: Walker, n: float, k: int) -> float:
     before, after = slope(peak + np.array([-_PEAK_WIDTH, _PEAK_WIDTH]))
     if min(before, -after) < _PEAK_SLOPE:
         raise ValueError("the top of this density is too flat to place a mode; use the median")
+    _require_float("mode", walker, peak)
     return math.exp(peak)
 
 
@@ -59,7 +60,7 @@ def mean(walker: Walker, n: float, k: int) -> float:
         return math.inf
     if n == 1 and walker.exact_mean is not None:
         if walker.exact_mean < math.inf:
-            _require_float(walker, math.log(walker.exact_mean))
+            _require_float("mean", walker, math.log(walker.exact_mean))
         return walker.exact_mean
     if excess < 5e-16:  # at the threshold, allowing for rounding
         return math.inf
@@ -71,17 +72,17 @@ def mean(walker: Walker, n: float, k: int) -> float:
     grid = np.r_[np.arange(edges[0], edges[-1], _STRIDE), edges[-1]]
     heights = grid + order.log_tails(n, k, *walker.log_tails(grid))[1]
     log_beyond = heights[-1] - math.log(excess)
-    _require_float(walker, max(heights.max(), log_beyond))
+    _require_float("mean", walker, max(heights.max(), log_beyond))
     last = np.flatnonzero(heights >= heights.max() - _NEGLIGIBLE)[-1]
     stop = grid[[min(last + 1, grid.size - 1)]]
     return float(truncated_mean(walker, n, k, stop)[0]) + math.exp(log_beyond)
 
 
-def _require_float(walker: Walker, log_mean: float) -> None:
-    if log_mean + max(math.log(walker.unit), 0) > math.log(_limits.MAX_MEAN):
+def _require_float(name: str, walker: Walker, log_value: float) -> None:
+    if log_value + max(math.log(walker.unit), 0) > math.log(_limits.MAX_SUMMARY):
         raise ValueError(
-            f"this mean is finite but too large for a float: past {_limits.MAX_MEAN:g}, "
-            "as a time or in time units; use mean(t_max=...) or the median"
+            f"this {name} is finite but too large for a float: past {_limits.MAX_SUMMARY:g}, "
+            "as a time or in time units"
         )
 
 

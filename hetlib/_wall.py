@@ -59,11 +59,12 @@ def homogeneous(gamma_plus: float, gamma_minus: float, m: int, span: int) -> Wal
     def by_modes(u: Floats) -> Floats:
         return np.asarray(u + modes.log_density(u)[:, 0])
 
+    # The last panel is short, or its nodes could miss the final drop of the density.
     end = max(100, switch + 1, 10 - log_rate)
     return Walker(
         unit=1 / (gamma_plus + gamma_minus),
         m=m,
-        arrivals=_table(by_steps, by_modes, switch, end),
+        arrivals=_table(by_steps, by_modes, switch, end - 40, end),
         log_hit=0.0,
         log_miss=-math.inf,
         log_early=m * log_p - math.lgamma(m + 1),
@@ -96,13 +97,16 @@ def heterogeneous(alpha_plus: float, alpha_minus: float, beta: float, m: int, sp
 
 def _mean(log_moments: Floats, m: int) -> float | None:
     """Return the mean from each log E[gamma_minus^j / gamma_plus^(j+1)]; None if it is huge."""
-    if log_moments.max() > math.log(_limits.MAX_MEAN):
+    if log_moments.max() > math.log(_limits.MAX_SUMMARY):
         return None
     return float(np.minimum(m, np.arange(log_moments.size, 0, -1)) @ np.exp(log_moments))
 
 
-def _table(before: Curve, after: Curve, switch: float, end: float) -> LogDensity:
-    """Tabulate log(t f(t)) from its forms before and after the log time `switch`."""
+def _table(before: Curve, after: Curve, switch: float, *ends: float) -> LogDensity:
+    """Tabulate log(t f(t)) from its forms before and after the log time `switch`.
+
+    `ends` are the edges of the last panels.
+    """
 
     def log_density(u: Floats) -> Floats:
         result = np.empty_like(u)
@@ -111,8 +115,8 @@ def _table(before: Curve, after: Curve, switch: float, end: float) -> LogDensity
                 result[part] = form(u[part])
         return result
 
-    doublings = 14 * 2.0 ** np.arange(math.log2(end / 14))
-    edges = np.r_[_EARLY_EDGES, doublings[doublings < end - 1], end]
+    doublings = 14 * 2.0 ** np.arange(math.log2(ends[0] / 14))
+    edges = np.r_[_EARLY_EDGES, doublings[doublings < 0.9 * ends[0]], ends]
     table = GappedDensity(
         log_density, np.sort(np.r_[edges[abs(edges - switch) > 0.5], switch]), _NOISE
     )

@@ -269,9 +269,15 @@ def test_a_time_scale_past_the_largest_float():
     expected = np.logaddexp(direct, log_rate + math.log(1e21))
     assert_allclose(law.logcdf(1e21), expected, atol=RTOL, rtol=0)
     assert_allclose(law.fastest(1e100).mean(), math.exp(-log_rate - math.log(1e100)), rtol=RTOL)
-    for question in (law.mean, law.median, law.fastest(2).mean):
+    for question in (law.mean, law.median, law.fastest(2).mean, law.fastest(3, 3).mode):
         with pytest.raises(ValueError, match="finite but"):
             question()
+
+
+def test_the_most_extreme_bias():
+    # All the mass sits at log t = 114,000, so finding it is what normalises the early times.
+    law = Homogeneous(1e-99, 1).first_passage(1, wall=-499)
+    assert_allclose(law.cdf(1e4), 1e-99, rtol=RTOL)
 
 
 def test_a_mode_is_placed_or_refused():
