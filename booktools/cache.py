@@ -48,9 +48,6 @@ def select(app: Sphinx, config: Config) -> None:
 def fill(app: Sphinx) -> None:
     """Run every page that is not cached. One that fails is left for the build to report."""
     cache = get_cache(app.config.nb_execution_cache_path)
-    for record in cache.list_cache_records():
-        if not record.data.get("outputs_only"):
-            cache.remove_cache(record.pk)
     missing = {}
     for page in sources.executable_pages():
         notebook = sources.read(page)
@@ -70,9 +67,6 @@ def fill(app: Sphinx) -> None:
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_KERNELS)) as pool:
         outcomes = list(pool.map(run, missing))
     for (page, notebook), succeeded in zip(missing.items(), outcomes, strict=True):
-        # A cached cell's metadata would override the page's, and bring back an old caption.
-        for cell in notebook.cells:
-            cell.metadata.clear()
         if succeeded:
-            bundle = CacheBundleIn(notebook, str(page), data={"outputs_only": True})
+            bundle = CacheBundleIn(notebook, str(page))
             cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
