@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hetlib import _limits, _open_line, _propagators, _wall
+from hetlib import _limits, _open_line, _propagators
 from hetlib._arguments import positive, within
 from hetlib._homogeneous import Homogeneous
 from hetlib._numerics.logpmf import log_negative_binomial
 from hetlib._population import Population
 from hetlib._types import Floats
 from hetlib._walker import Walker
+from hetlib._wall import law as walled
 
 
 @dataclass(frozen=True)
@@ -98,4 +99,4 @@ class Heterogeneous(Population):
         return _open_line.heterogeneous(self.alpha_plus, self.alpha_minus, self.beta, m)
 
     def _walled_walker(self, m: int, span: int) -> Walker:
-        return _wall.heterogeneous(self.alpha_plus, self.alpha_minus, self.beta, m, span)
+        return walled.heterogeneous(self.alpha_plus, self.alpha_minus, self.beta, m, span)

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from hetlib import _limits, _open_line, _propagators, _wall
+from hetlib import _limits, _open_line, _propagators
 from hetlib._arguments import positive
 from hetlib._numerics.logpmf import log_binomial, log_poisson
 from hetlib._population import Population
 from hetlib._types import Floats
 from hetlib._walker import Walker
+from hetlib._wall import law as walled
 
 
 @dataclass(frozen=True)
@@ -88,4 +89,4 @@ class Homogeneous(Population):
         return _open_line.homogeneous(self.gamma_plus, self.gamma_minus, m)
 
     def _walled_walker(self, m: int, span: int) -> Walker:
-        return _wall.homogeneous(self.gamma_plus, self.gamma_minus, m, span)
+        return walled.homogeneous(self.gamma_plus, self.gamma_minus, m, span)

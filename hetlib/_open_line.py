@@ -7,7 +7,11 @@ from scipy.special import log_expit
 
 from hetlib import _propagators
 from hetlib._numerics.log_density import LogDensity
-from hetlib._numerics.logpmf import log_binomial_from_logs, log_complement, log_negative_binomial
+from hetlib._numerics.logpmf import (
+    log_binomial_from_logs,
+    log_complement,
+    log_rising_over_factorial,
+)
 from hetlib._types import Floats
 from hetlib._walker import Walker
 
@@ -33,15 +37,8 @@ def heterogeneous(alpha_plus: float, alpha_minus: float, beta: float, m: int) ->
     if log_hit > math.log(0.9):
         log_miss = _log_miss(alpha_plus, alpha_minus, m, noise)
         log_hit = float(log_complement(log_miss))
-    log_early = log_early_heterogeneous(alpha_plus, m)
+    log_early = float(log_rising_over_factorial(alpha_plus, m))
     return Walker(beta, m, arrivals, log_hit, log_miss, log_early, min(alpha, 1))
-
-
-def log_early_heterogeneous(alpha_plus: float, m: int) -> float:
-    """Return log((alpha_plus)_m / m!), from a negative binomial term with the same factor."""
-    odds = m / alpha_plus
-    log_term = log_negative_binomial(float(m), alpha_plus, odds)
-    return float(log_term) + m * math.log1p(1 / odds) + alpha_plus * math.log1p(odds)
 
 
 def _log_miss(alpha_plus: float, alpha_minus: float, m: int, noise: float) -> float:

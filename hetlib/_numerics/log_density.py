@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial import Chebyshev, chebyshev
 from numpy.typing import NDArray
 from scipy.special import log_expit
 
@@ -16,6 +17,8 @@ _GENTLE_RANGE = 20.0
 _NEGLIGIBLE = 36.0
 _POINTS_AT_ONCE = 512  # keeps the work arrays in the processor's cache
 _WORTH_INTERPOLATING, _WORTH_INTERPOLATING_PER_PANEL = 900, 50
+_WITH_BOTH_ENDS = (1 + chebyshev.chebpts2(32)) / 2
+_QUANTILE_ERROR = 1e-11
 _FAR = 1e6
 
 
@@ -89,10 +92,20 @@ class LogDensity:
 
     def quantile(self, log_odds: Floats) -> Floats:
         """Return the u at which log(mass below / mass above) takes each given value."""
-        if log_odds.size > _WORTH_INTERPOLATING:
-            span = np.array([log_odds.min() - 1, log_odds.max() + 1])
-            return Piecewise(self._solve, span, noise=1e-11)(log_odds)
-        return self._solve(log_odds)
+        levels, position = np.unique(log_odds, return_inverse=True)
+        return self._increasing_quantiles(levels)[position]
+
+    def _increasing_quantiles(self, levels: Floats) -> Floats:
+        """Interpolate a long run of quantiles, but split it if the law has a gap inside."""
+        if levels.size <= _WORTH_INTERPOLATING:
+            return self._solve(levels)
+        width = levels[-1] - levels[0]
+        samples = self._solve(levels[0] + width * _WITH_BOTH_ENDS)
+        fit = Chebyshev.fit(_WITH_BOTH_ENDS, samples, _WITH_BOTH_ENDS.size - 1)
+        if np.abs(fit.coef[-3:]).max() < _QUANTILE_ERROR:
+            return np.asarray(fit((levels - levels[0]) / width))
+        halves = np.array_split(levels, 2)
+        return np.concatenate([self._increasing_quantiles(half) for half in halves])
 
     def _solve(self, log_odds: Floats) -> Floats:
         edges, at_edges = self._brackets

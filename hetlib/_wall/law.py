@@ -16,12 +16,12 @@ from scipy.special import gammainc, gammaln, log_expit
 from hetlib import _limits, _open_line
 from hetlib._arguments import within
 from hetlib._numerics.log_density import LogDensity
+from hetlib._numerics.logpmf import log_rising_over_factorial
 from hetlib._types import Curve, Floats
 from hetlib._walker import Walker
-from hetlib._wall_average import Average, log_sum_rows
-from hetlib._wall_modes import Modes
-from hetlib._wall_paths import last_early_step, log_early_steps
-from hetlib._wall_quantiles import GappedDensity
+from hetlib._wall.average import Average, log_sum_rows
+from hetlib._wall.modes import Modes
+from hetlib._wall.paths import last_early_step, log_early_steps
 
 _EARLY_EDGES = np.array([-60.0, -32, -16, -8, -4, -1, 1, 3, 5, 8])  # in log time
 _NOISE = 3e-12
@@ -91,7 +91,7 @@ def heterogeneous(alpha_plus: float, alpha_minus: float, beta: float, m: int, sp
     if alpha_plus > span:
         j = np.arange(span)
         mean = _mean(np.cumsum(np.log(np.r_[1, alpha_minus + j[:-1]] / (alpha_plus - (j + 1)))), m)
-    log_early = _open_line.log_early_heterogeneous(alpha_plus, m)
+    log_early = float(log_rising_over_factorial(alpha_plus, m))
     return Walker(beta, m, arrivals, 0.0, -math.inf, log_early, alpha_plus / span, mean)
 
 
@@ -117,7 +117,7 @@ def _table(before: Curve, after: Curve, switch: float, *ends: float) -> LogDensi
 
     doublings = 14 * 2.0 ** np.arange(math.log2(ends[0] / 14))
     edges = np.r_[_EARLY_EDGES, doublings[doublings < 0.9 * ends[0]], ends]
-    table = GappedDensity(
+    table = LogDensity(
         log_density, np.sort(np.r_[edges[abs(edges - switch) > 0.5], switch]), _NOISE
     )
     if not abs(table.log_total) < _LOST_MASS:
