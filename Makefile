@@ -3,6 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile
 export PYTHONUTF8 := 1
+# Chapters run side by side, so threads inside each would only get in the way.
+export OPENBLAS_NUM_THREADS := 1
 
 .PHONY: book test test-book test-site lab lint bench notebooks pdf faults variations clean
 

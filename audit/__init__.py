@@ -1,0 +1,1 @@
+"""Checks on the checks: do they catch real faults, and only those?"""
