@@ -2,7 +2,7 @@ title: The Fastest of Many
 author: the hetlib authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, ".*", "**/.*"]  # the line above overlooks hidden folders
 bibtex_bibfiles: [chapters/references.bib]
 
 # Give the book's GitHub address here to turn on the Colab and Binder buttons.
@@ -45,5 +45,10 @@ sphinx:
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      makeindex: ""  # it would list only hetlib's names
+      printindex: ""
     html_theme_options:
       use_fullscreen_button: false

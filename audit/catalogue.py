@@ -72,6 +72,12 @@ _LAWS = [
         "_open_line.homogeneous(self.gamma_plus, self.gamma_minus, m)",
         "_open_line.homogeneous(self.gamma_plus, self.gamma_minus, m + 1)",
     ),
+    Fault(
+        "wall one site too far in the law",
+        "hetlib/_population.py",
+        "_walled_walker(m, m - wall)",
+        "_walled_walker(m, m - wall + 1)",
+    ),
     Fault("m/n dropped", "hetlib/_population.py", " + np.log(m / np.maximum(n, m))", ""),
     Fault("wrong parity", "hetlib/_population.py", "(n % 2 == k % 2)", "(n % 2 != k % 2)"),
     Fault(
@@ -104,7 +110,7 @@ _LAWS = [
         "hetlib/style.py",
         "inside / (values.size *",
         "inside / (np.isfinite(values).sum() *",
-        matters_if=r"= style\.histogram|style\.histogram.*\binf\b",
+        matters_if=r"(?s)t_max.*style\.histogram\(ax, (het_times|sample)",
     ),
 ]
 
@@ -153,6 +159,47 @@ _SIMULATORS = [
     ),
 ]
 
-_CHAPTERS = []
+_FITS = [
+    Fault(
+        "step length multiplied instead of divided",
+        "hetlib/_fit/tracks.py",
+        "positions[rows] / step, step)",
+        "positions[rows] * step, step)",
+    ),
+    Fault(
+        "chance left in the spread of velocities",
+        "hetlib/_fit/moments.py",
+        " - wobble.values @ terms\n",
+        "\n",
+    ),
+]
 
-FAULTS = [*_LAWS, *_SIMULATORS, *_CHAPTERS]
+
+def _in_chapter(stem: str, name: str, right: str, wrong: str) -> Fault:
+    return Fault(f"chapter {stem[:2]}, {name}", f"chapters/{stem}.md", right, wrong)
+
+
+_CHAPTERS = [
+    _in_chapter(*entry)
+    for entry in (
+        ("01-one-walker", "gain from the wrong side", "h * p(k - 1, t)", "h * p(k + 1, t)"),
+        ("02-population", "Jacobian dropped", "old_density * jacobian", "old_density"),
+        ("02-population", "beta as a scale", "ALPHA_MINUS, 1 / BETA", "ALPHA_MINUS, BETA"),
+        ("03-space", "shapes swapped", "xi = q ** (alpha_p - 1) * (1 - q) ** (alpha_m - 1)",
+         "xi = q ** (alpha_m - 1) * (1 - q) ** (alpha_p - 1)"),
+        ("04-time", "one jump too many", "so_far + len(columns)", "so_far + len(columns) + 1"),
+        ("05-variance", "difference reversed", "delta: ALPHA_PLUS - ALPHA_MINUS",
+         "delta: ALPHA_MINUS - ALPHA_PLUS"),
+        ("06-first-passage", "m/n dropped", "ballot = share * orders", "ballot = orders"),
+        ("07-survival", "wrong parity", "steps = M + 2 * lefts", "steps = M + 1 + 2 * lefts"),
+        ("08-fastest", "wrong shape", "front = sp.rf(alpha_p, m)", "front = sp.rf(alpha_m, m)"),
+        ("09-asymptotics", "m off by one", "t) / sp.gamma(m)", "t) / sp.gamma(m + 1)"),
+        ("10-replication", "m/n dropped", "phi = m / n * P_bar", "phi = P_bar"),
+        ("11-when-it-helps", "beta as a scale", "(alpha_p / beta) ** m", "(alpha_p * beta) ** m"),
+        ("12-walls", "wall one site nearer", "gains[-wall:]", "gains[-wall - 1 : -1]"),
+        ("13-changing-rates", "pairs counted once", "from_rates = 2 * ", "from_rates = "),
+        ("14-data", "chance left in the spread", "luck = growth / span + ", "luck = "),
+    )
+]  # fmt: skip
+
+FAULTS = [*_LAWS, *_SIMULATORS, *_FITS, *_CHAPTERS]

@@ -1,13 +1,15 @@
 """The download and launch buttons at the top of each page."""
 
+import base64
 import re
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+import nbformat
 from sphinx.application import Sphinx
 
-from booktools import notebooks, sources
+from booktools import notebooks, numbering, sources
 
 Button = dict[str, Any]
 
@@ -32,20 +34,25 @@ def launch_links(page: Path, url: str, branch: str) -> list[Button]:
     ]
 
 
+def _embedded_notebook(page: Path, *, solutions: bool) -> str:
+    """Return a notebook as a data URL. From a disk, a browser shows a linked one as text."""
+    notebook = notebooks.export(page, numbering.of_book(), solutions=solutions)
+    name = Path(notebooks.relative_path(page, solutions=solutions)).name
+    content = base64.b64encode(nbformat.writes(notebook).encode()).decode()
+    return f"data:application/x-ipynb+json;name={name};base64,{content}"
+
+
 def add(app: Sphinx, name: str, template: str, context: dict[str, Any], _: object) -> None:
     """Offer a page's two notebooks and the wheel, and launch buttons if there is a repository."""
     page = Path(app.srcdir, f"{name}.md")
     if not (page.exists() and sources.is_executable(page)):
         return
-    student, solved = (
-        notebooks.relative_path(page, solutions=edition) for edition in (False, True)
-    )
     downloads = [
-        _link(text, f"Download the {text}", icon, context["pathto"](f"notebooks/{path}", 1))
-        for text, icon, path in (
-            ("student notebook", "fas fa-pen", student),
-            ("solution notebook", "fas fa-check", solved),
-            ("hetlib wheel", "fas fa-box", notebooks.WHEEL),
+        _link(text, f"Download the {text}", icon, target)
+        for text, icon, target in (
+            ("student notebook", "fas fa-pen", _embedded_notebook(page, solutions=False)),
+            ("solution notebook", "fas fa-check", _embedded_notebook(page, solutions=True)),
+            ("hetlib wheel", "fas fa-box", context["pathto"](f"notebooks/{notebooks.WHEEL}", 1)),
         )
     ]
     groups = context["header_buttons"]
@@ -57,6 +64,6 @@ def add(app: Sphinx, name: str, template: str, context: dict[str, Any], _: objec
 
 
 def write_downloads(app: Sphinx, error: Exception | None) -> None:
-    """Put the files behind the download buttons into the site."""
+    """Put every notebook and the wheel into the site, for Colab and for a class."""
     if error is None and app.builder.format == "html":
         notebooks.write_all(Path(app.outdir, "notebooks"))

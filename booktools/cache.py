@@ -8,6 +8,7 @@ import hashlib
 import os
 import shutil
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
 from pathlib import Path
@@ -20,7 +21,7 @@ from sphinx.config import Config
 from sphinx.util import logging
 
 from booktools import sources
-from booktools.kernels import start_patiently
+from booktools.kernels import private_sockets, start_patiently
 
 _LOGGER = logging.getLogger(__name__)
 _MAX_KERNELS = 4
@@ -57,10 +58,10 @@ def fill(app: Sphinx) -> None:
             missing[page] = notebook
 
     def run(page: Path) -> bool:
-        timeout = app.config.nb_execution_timeout
-        result = start_patiently(
-            lambda: single_nb_execution(missing[page], str(page.parent), timeout, False)
-        )
+        arguments = missing[page], str(page.parent), app.config.nb_execution_timeout, False
+        with tempfile.TemporaryDirectory() as folder:
+            config = private_sockets(folder)
+            result = start_patiently(lambda: single_nb_execution(*arguments, config=config))
         _LOGGER.info(f"ran {page.name} in {result.time:.0f} s")
         return result.err is None
 

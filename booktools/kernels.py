@@ -1,9 +1,18 @@
 """Starting kernels side by side."""
 
+import os
 from collections.abc import Callable
 from typing import TypeVar
 
+from traitlets.config import Config
+
 _Result = TypeVar("_Result")
+
+
+def private_sockets(folder: str) -> Config:
+    """Return settings that keep a kernel's sockets in a folder, where the system allows it."""
+    settings = {"transport": "ipc", "ip": os.path.join(folder, "kernel")}
+    return Config({"KernelManager": settings} if os.name == "posix" else {})
 
 
 def start_patiently(start: Callable[[], _Result]) -> _Result:

@@ -12,7 +12,7 @@ _FOLDER = sources.BUILD / "latex"
 _INSTALL = """On Debian or Ubuntu, install TeX with
 
   apt-get install --no-install-recommends latexmk texlive-xetex texlive-latex-recommended \\
-    texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf xindy tex-gyre
+    texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf tex-gyre
 
 Elsewhere, install TeX Live or MacTeX."""
 # The preamble asks for bbm, which the book never uses and which comes in a 1.4 GB package.

@@ -1,7 +1,7 @@
-// Without this, some servers have the browser show a notebook as JSON instead of saving it.
+// The theme's buttons are plain links. These should save a file, under its own name.
 document.addEventListener("DOMContentLoaded", () => {
   for (const link of document.querySelectorAll(".dropdown-download-buttons a")) {
-    link.download = "";
+    link.download = link.href.match(/^data:[^,]*;name=([^;]+)/)?.[1] ?? "";
     link.removeAttribute("target");
   }
 });

@@ -13,6 +13,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import log_expit
 
 from hetlib._types import Floats, Integers
@@ -54,7 +55,7 @@ def slowest(log_odds: Floats, m: int, span: int) -> Slowest:
     return Slowest(log_p - (m - 1) * pull + log_shape, log_p + log_rate, versine)
 
 
-def _slowest_angle(ratio: Floats, span: int) -> tuple[Floats, Floats]:
+def _slowest_angle(ratio: Floats, span: int) -> tuple[Floats, NDArray[np.bool_]]:
     """Return |theta| for each sqrt(q/p), by bisection, and whether theta is imaginary."""
     bound = ratio > 1 + 1 / span
     size = np.empty_like(ratio)

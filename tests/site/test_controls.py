@@ -6,14 +6,16 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from booktools import sources
+from booktools import notebooks, sources
 
 FIRST = "chapters/01-one-walker.html"
 WITH_SLIDERS = [p.stem for p in sources.pages() if "\nslider(" in p.read_text(encoding="utf-8")]
 
 
 def test_the_root_leads_to_the_front_page(visit):
-    expect(visit("index.html").locator("article h1")).to_contain_text("The Fastest of Many")
+    page = visit(FIRST)
+    page.goto(page.url.replace(FIRST, "index.html"))
+    expect(page.locator("article h1")).to_contain_text("The Fastest of Many")
 
 
 def test_search(visit):
@@ -26,7 +28,7 @@ def test_search(visit):
 
 def test_contents_button_on_a_phone(visit):
     page = visit(FIRST, width=390)
-    link = page.locator(".bd-sidebar-primary").get_by_text("A population")
+    link = page.locator(".bd-sidebar-primary").get_by_text("2. A population")
     expect(link).not_to_be_in_viewport()
     page.locator(".primary-toggle:visible").click()
     link.click()
@@ -44,14 +46,16 @@ def test_drop_downs(visit, box):
 
 
 def test_downloads(visit):
-    page, files = visit(FIRST), []
+    page, names, files = visit(FIRST), [], []
     for text in ("student notebook", "solution notebook", "hetlib wheel"):
         link = page.locator(".dropdown-download-buttons").get_by_text(text)
         if not link.is_visible():
             page.locator(".dropdown-download-buttons > button").click()
         with page.expect_download() as download:
             link.click()
+        names.append(download.value.suggested_filename)
         files.append(download.value.path())
+    assert names == ["01-one-walker.ipynb", "01-one-walker-solutions.ipynb", notebooks.WHEEL]
     student, solved = (str(nbformat.read(file, as_version=4)) for file in files[:2])
     assert "Your work here" in student
     assert "Solution to Exercise 1.1" in solved

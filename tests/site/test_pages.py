@@ -60,7 +60,8 @@ def test_text_mathematics_and_links(visit, name):
 def test_on_a_dark_phone(visit, name):
     page = visit(name, width=390, theme="dark")
     page.evaluate("""() => {
-        document.querySelectorAll('.toggle-hidden').forEach(e => e.classList.remove('toggle-hidden'));
+        for (const e of document.querySelectorAll('.toggle-hidden'))
+            e.classList.remove('toggle-hidden');
         document.querySelectorAll('article details').forEach(e => e.open = true);
     }""")
     assert page.evaluate("document.documentElement.dataset.theme") == "dark"
