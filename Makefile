@@ -6,7 +6,7 @@ export PYTHONUTF8 := 1
 # Chapters run side by side, so threads inside each would only get in the way.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test test-book test-site lab lint bench notebooks pdf faults variations clean
+.PHONY: book test test-book test-site lab lint bench notebooks pdf faults variations intervals clean
 
 book: .venv/with-book
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -43,6 +43,9 @@ faults: .venv/with-book
 
 variations: .venv/with-book
 	$(BIN)/python -m audit.variations
+
+intervals: .venv/with-book
+	$(BIN)/python -m audit.intervals
 
 clean:
 	rm -rf _build

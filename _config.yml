@@ -45,9 +45,16 @@ sphinx:
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    myst_heading_anchors: 2
     latex_domain_indices: false
+    latex_additional_files: [booktools/latex/book.sty, booktools/latex/bbm.sty]
     latex_elements:
       papersize: a4paper
+      extrapackages: \usepackage{book}
+      figure_align: H  # a floating figure would split a cell, or give away a prediction
+      tableofcontents: \sphinxtableofcontents\introduction
       makeindex: ""  # it would list only hetlib's names
       printindex: ""
     html_theme_options:

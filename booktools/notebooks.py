@@ -96,7 +96,8 @@ def _plain_cells(cell: NotebookNode, plain: Converter) -> Iterator[NotebookNode]
         if text := plain(cell.source):
             yield new_markdown_cell(text)
         return
-    folded = {"jupyter": {"source_hidden": True}} if "hide-input" in sources.tags(cell) else {}
+    hidden = {"hide-input", "hide-cell"} & set(sources.tags(cell))
+    folded = {"jupyter": {"source_hidden": True}} if hidden else {}
     yield new_code_cell(cell.source, metadata=folded)
     if figure := cell.metadata.get("mystnb", {}).get("figure"):
         caption = f"**Fig. {plain.number(figure['name'])}.** {plain(figure['caption'])}"

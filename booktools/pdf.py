@@ -15,8 +15,6 @@ _INSTALL = """On Debian or Ubuntu, install TeX with
     texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf tex-gyre
 
 Elsewhere, install TeX Live or MacTeX."""
-# The preamble asks for bbm, which the book never uses and which comes in a 1.4 GB package.
-_BBM_STAND_IN = r"\ProvidesPackage{bbm}\newcommand{\mathbbm}{\mathbb}"
 _POINTS_OF_OVERHANG = 10
 
 
@@ -35,7 +33,6 @@ def main() -> None:
     options = ["--builder", "latex", "--all", "--warningiserror", "--keep-going"]
     if subprocess.run([jupyter_book, "build", sources.ROOT, *options], check=False).returncode:
         sys.exit("Jupyter Book could not write the LaTeX source; see above.")
-    (_FOLDER / "bbm.sty").write_text(_BBM_STAND_IN, encoding="utf-8")
 
     tex = _FOLDER / sources.configuration()["latex"]["latex_documents"]["targetname"]
     command = ["latexmk", "-pdfxe", "-interaction=nonstopmode", "-halt-on-error", tex.name]

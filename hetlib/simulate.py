@@ -119,7 +119,8 @@ def fastest(
 
     Examples
     --------
-    >>> winners = fastest(Heterogeneous(2, 2, 1), m=50, n=10**4, size=200, t_max=1000, rng=1)
+    >>> crowd = Heterogeneous(2, 2, 1)
+    >>> winners = fastest(crowd, m=50, n=1e4, size=200, t_max=99, rng=1)
     >>> round(winners.mean())
     4
     """

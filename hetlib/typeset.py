@@ -1,5 +1,6 @@
 """Typeset SymPy results and small tables in a notebook."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 import sympy as sp
@@ -10,7 +11,7 @@ __all__ = ["show", "table"]
 
 def show(name: str | sp.Basic, *values: sp.Basic) -> None:
     r"""Display ``name = value = ...`` as an equation. A string is taken as LaTeX."""
-    sides = (side if isinstance(side, str) else sp.latex(side) for side in (name, *values))
+    sides = (side if isinstance(side, str) else _latex(side) for side in (name, *values))
     display(Math(" = ".join(sides)))
 
 
@@ -24,11 +25,18 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], digits: int =
     display(Markdown("\n".join(f"| {' | '.join(line)} |" for line in lines)))
 
 
+def _latex(expression: sp.Basic) -> str:
+    return str(sp.latex(expression, ln_notation=True))
+
+
 def _entry(value: object, digits: int) -> str:
     if isinstance(value, sp.Basic):
-        return "$" + str(sp.latex(value)).replace("|", r"\vert ") + "$"
+        return "$" + _latex(value).replace("|", r"\vert ") + "$"
     if not isinstance(value, float):
-        return str(value)
+        text = str(value)
+        if re.fullmatch(r"[+-]?\d[\d,]*(\.\d+)?%?", text):  # so that all numbers look alike
+            return "$" + text.replace(",", "{,}").replace("%", r"\%") + "$"
+        return text
     mantissa, _, exponent = f"{value:#.{digits}g}".partition("e")
     mantissa = mantissa.rstrip(".").replace("inf", r"\infty")
     return rf"${mantissa} \times 10^{{{int(exponent)}}}$" if exponent else f"${mantissa}$"

@@ -5,3 +5,16 @@ document.addEventListener("DOMContentLoaded", () => {
     link.removeAttribute("target");
   }
 });
+
+// A browser may break a line between a formula and the punctuation after it. Tie them.
+document.addEventListener("DOMContentLoaded", () => {
+  for (const formula of document.querySelectorAll("article span.math")) {
+    const tail = formula.nextSibling?.nodeValue?.match(/^(?:-\w+|[.,:;?)\u2019\u201d]+)/);
+    if (!tail) continue;
+    const text = formula.nextSibling, pair = document.createElement("span");
+    text.splitText(tail[0].length);
+    pair.style.whiteSpace = "nowrap";
+    formula.before(pair);
+    pair.append(formula, text);
+  }
+});

@@ -75,7 +75,8 @@ def close(actual: ArrayLike, expected: ArrayLike, rtol: float = 1e-9, atol: floa
         raise ValueError(f"nothing to compare in shapes {got.shape} and {wanted.shape}")
     np.testing.assert_allclose(got, wanted, rtol=rtol, atol=atol, equal_nan=False)
     subject = "The values agree" if got.size == 1 else f"{got.size} values agree"
-    print(f"{subject} to " + (f"within {atol:g}." if atol else f"a relative {rtol:g}."))
+    mostly_absolute = atol > rtol * np.abs(wanted).max()
+    print(f"{subject} to " + (f"within {atol:g}." if mostly_absolute else f"a relative {rtol:g}."))
 
 
 def quoted(value: float, text: str) -> None:

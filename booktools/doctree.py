@@ -1,0 +1,23 @@
+"""Adjust each page between reading it and writing it."""
+
+from docutils import nodes
+from sphinx.application import Sphinx
+
+_LONG_TABLE = 30  # rows; past this, Sphinx's LaTeX tables no longer wrap their text
+
+
+def prepare_cells(app: Sphinx, page: nodes.document) -> None:
+    """Drop the cells that take an answer, which only a notebook can, and label folded checks."""
+    for cell in list(page.findall(nodes.container)):
+        if "tag_answer" in cell["classes"]:
+            cell.parent.remove(cell)
+        elif "tag_hide-cell" in cell["classes"]:
+            cell["prompt_show"], cell["prompt_hide"] = "Show the checks", "Hide the checks"
+
+
+def wrap_long_tables(app: Sphinx, page: nodes.document, name: str) -> None:
+    """Give a long table's columns equal shares of the printed page."""
+    if app.builder.format == "latex":
+        for table in page.findall(nodes.table):
+            if len(list(table.findall(nodes.row))) > _LONG_TABLE:
+                table["classes"] = ["colwidths-given"]

@@ -1,0 +1,58 @@
+"""What `hetlib.typeset` and `hetlib.slider` hand to a notebook."""
+
+import math
+
+import matplotlib.pyplot as plt
+import pytest
+import sympy as sp
+
+from hetlib import slider, typeset
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    objects = []
+    for module in (typeset, slider):
+        monkeypatch.setattr(module, "display", lambda item, **_: objects.append(item))
+    return objects
+
+
+def test_logarithms_are_written_as_in_the_text(shown):
+    typeset.show("y", sp.log(2))
+    assert shown[0].data == r"y = \ln{\left(2 \right)}"
+
+
+@pytest.mark.parametrize(
+    ("value", "entry"),
+    [
+        (2.0, "$2.00$"),
+        (1.25e-7, r"$1.25 \times 10^{-7}$"),
+        (math.inf, r"$\infty$"),
+        (7, "$7$"),
+        ("10,000", "$10{,}000$"),
+        ("-0.5%", r"$-0.5\%$"),
+        ("1.17.1", "1.17.1"),
+        ("twin", "twin"),
+    ],
+)
+def test_table_entries(shown, value, entry):
+    typeset.table(["x"], [[value]], digits=3)
+    assert shown[0].data.splitlines()[-1] == f"| {entry} |"
+
+
+def test_a_short_row_is_refused():
+    with pytest.raises(ValueError, match="each row must have 2 entries"):
+        typeset.table(["x", "y"], [[1]])
+
+
+def test_a_sliders_still_is_its_starting_frame(shown):
+    figure, ax = plt.subplots(figsize=(1, 1))
+
+    def update(value):
+        ax.set_facecolor(str(value))
+        return f"grey < {value}"
+
+    slider.slider(figure, update, [0.0, 0.5, 1.0], alt="A square.", start=1)
+    frames = shown[0]["text/html"].split("<img ")[1:]
+    assert [shown[0]["image/png"] in frame for frame in frames] == [False, True, False]
+    assert "grey &lt; 0.5" in frames[1]
