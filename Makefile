@@ -1,7 +1,7 @@
 # Every target creates .venv, and installs what it needs, when that is missing.
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile
+PYTEST := $(BIN)/python -m pytest -q -n auto
 export PYTHONUTF8 := 1
 # Chapters run side by side, so threads inside each would only get in the way.
 export OPENBLAS_NUM_THREADS := 1
@@ -18,7 +18,7 @@ test-book: .venv/with-book
 	$(PYTEST) chapters
 
 test-site: book .venv/with-dev
-	$(BIN)/python -m pytest -q -n 2 tests/site
+	$(BIN)/python -m pytest -q -n 2 --dist load tests/site
 
 lab: .venv/with-lab
 	$(BIN)/python -m booktools.lab $(LAB_OPTIONS)

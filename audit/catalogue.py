@@ -103,7 +103,7 @@ _LAWS = [
         "hetlib/_population.py",
         "variance = self._mean_rate * times + self._rate_variance * times**2",
         "variance = self._mean_rate * times",
-        matters_if=r"position\([^\n]*\)\.var\(\)",
+        matters_if=r"(law|\))\.var\(\)",
     ),
     Fault(
         "never-arriving walkers left out of a histogram",
@@ -163,8 +163,8 @@ _FITS = [
     Fault(
         "step length multiplied instead of divided",
         "hetlib/_fit/tracks.py",
-        "positions[rows] / step, step)",
-        "positions[rows] * step, step)",
+        "positions[rows] / step\n",
+        "positions[rows] * step\n",
     ),
     Fault(
         "chance left in the spread of velocities",

@@ -20,7 +20,7 @@ from audit.catalogue import FAULTS, Fault
 from booktools import sources
 
 _COPIED = ("audit", "benchmarks", "booktools", "chapters", "hetlib", "tests")
-_QUICKEST_FIRST = ("second_opinions", "reference", "check", "simulate", "edge_cases", "wall")
+_QUICKEST_FIRST = ("second_opinions", "reference", "interface", "check", "simulate", "wall")
 _FITTING = ("fit_counts", "fit_tracks")
 _SECONDS_ALLOWED = 600
 
@@ -82,7 +82,9 @@ def is_caught(fault: Fault, pages: list[Path], with_tests: bool) -> bool:
                 report += f"; {test}"
             else:
                 missed.append("the tests")
-    verdict = f"MISSED by {' '.join(missed)}" if missed else "caught" if noticed else "unused"
+    if not (noticed or missed):
+        missed.append("every chapter, since none uses it")
+    verdict = f"MISSED by {' '.join(missed)}" if missed else "caught"
     print(f"{fault.name}: {verdict} ({report})", flush=True)
     return not missed
 
@@ -102,7 +104,10 @@ def main() -> int:
         pages = [pages[arguments.chapter - 1]]
     with_tests = arguments.chapter is None
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        list(pool.map(_lines_used, pages))
+        if any(fault.file.startswith("hetlib/") for fault in faults):
+            list(pool.map(_lines_used, pages))
+        if not with_tests:
+            faults = [fault for fault in faults if _chapters_that_use(fault, pages)]
         caught = sum(pool.map(lambda fault: is_caught(fault, pages, with_tests), faults))
     print(f"{caught} of {len(faults)} faults were caught wherever they matter.")
     return 0 if caught == len(faults) else 1

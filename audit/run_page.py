@@ -7,7 +7,6 @@ import contextlib
 import io
 import json
 import sys
-import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ import matplotlib.pyplot as plt
 
 import hetlib.slider
 from booktools import sources
+from booktools.nbval_markdown import STRICT_WARNINGS
 
 
 def _undrawn_slider(
@@ -30,9 +30,8 @@ def run(page: Path) -> None:
     plt.switch_backend("agg")
     vars(plt)["show"] = lambda: plt.close("all")
     vars(hetlib.slider)["slider"] = _undrawn_slider
-    for category in (RuntimeWarning, UserWarning):
-        warnings.simplefilter("error", category)
     names: dict[str, Any] = {}
+    exec(STRICT_WARNINGS, names)
     for number, cell in enumerate(sources.code_cells(sources.read(page)), start=1):
         with contextlib.redirect_stdout(io.StringIO()):
             exec(compile(cell.source, f"cell {number}", "exec"), names)

@@ -29,8 +29,9 @@ def in_text(keys: list[str], parenthetical: bool) -> str:
 def in_full(key: str) -> str:
     """Return an entry for a list of references."""
     fields = _entries()[key].fields
-    source = [fields.get("journal"), fields.get("publisher"), fields.get("volume")]
-    source += [fields.get("pages"), fields.get("doi") and f"doi:{fields['doi']}"]
+    source = [fields.get("journal"), fields.get("volume") and f"vol. {fields['volume']}"]
+    source += [fields.get("publisher"), fields.get("pages") and f"p. {fields['pages']}"]
+    source += [fields.get("doi") and f"doi:{fields['doi']}"]
     title = fields["title"].replace("{", "").replace("}", "")
     details = ", ".join(filter(None, source))
     return f"{', '.join(_surnames(key))} ({fields['year']}). *{title}*. {details}".strip()

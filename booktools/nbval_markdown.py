@@ -19,7 +19,7 @@ pytest.register_assert_rewrite("nbval")
 from nbval.plugin import IPyNbCell, IPyNbFile  # noqa: E402
 
 # SciPy's integration and optimisation warnings, and Matplotlib's, are UserWarnings.
-_STRICT_WARNINGS = """
+STRICT_WARNINGS = """
 import warnings
 warnings.simplefilter("error", RuntimeWarning)
 warnings.simplefilter("error", UserWarning)
@@ -37,7 +37,7 @@ class MarkdownChapter(IPyNbFile):  # type: ignore[misc]
         self.nb = sources.read(self.path)
         overrides = dict(setting.split("=", 1) for setting in self.config.getoption("set"))
         sources.set_parameters(self.nb, overrides)
-        cells = [nbformat.v4.new_code_cell(_STRICT_WARNINGS), *sources.code_cells(self.nb)]
+        cells = [nbformat.v4.new_code_cell(STRICT_WARNINGS), *sources.code_cells(self.nb)]
         for number, cell in enumerate(cells):
             # No options are taken from the cell, so that no tag can skip it or excuse an error.
             yield IPyNbCell.from_parent(
@@ -53,6 +53,16 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         metavar="NAME=VALUE",
         help="change a parameter at the top of every chapter that has it",
     )
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    settings = config.getoption("set")
+    known = sources.parameter_names() if settings else set()
+    for setting in settings:
+        name, equals, _ = setting.partition("=")
+        if not equals or name not in known:
+            names = ", ".join(sorted(known))
+            raise pytest.UsageError(f"--set needs NAME=VALUE with one of {names}, got {setting!r}")
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:

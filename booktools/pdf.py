@@ -1,5 +1,6 @@
 """Build the book as a PDF, and fail on the faults that LaTeX only mentions in its log."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -36,7 +37,8 @@ def main() -> None:
 
     tex = _FOLDER / sources.configuration()["latex"]["latex_documents"]["targetname"]
     command = ["latexmk", "-pdfxe", "-interaction=nonstopmode", "-halt-on-error", tex.name]
-    run = subprocess.run(command, cwd=_FOLDER, capture_output=True, check=False)
+    unwrapped = {**os.environ, "max_print_line": "10000"}  # or the log splits its warnings
+    run = subprocess.run(command, cwd=_FOLDER, env=unwrapped, capture_output=True, check=False)
     if run.returncode:
         output = (run.stderr + run.stdout).decode("utf-8", errors="replace")
         sys.exit(f"{output[-2000:]}\nLaTeX failed. Is a package or a font missing? {_INSTALL}")

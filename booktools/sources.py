@@ -67,6 +67,13 @@ def tags(cell: NotebookNode) -> list[str]:
     return list(cell.metadata.get("tags", []))
 
 
+def parameter_names() -> set[str]:
+    """Return every name that some page sets in its cell tagged `parameters`."""
+    cells = (cell for page in executable_pages() for cell in code_cells(read(page)))
+    code = "\n".join(cell.source for cell in cells if "parameters" in tags(cell))
+    return set(re.findall(r"(?m)^([A-Z_]+) = ", code))
+
+
 def set_parameters(notebook: NotebookNode, values: Mapping[str, str]) -> None:
     """Edit the cell tagged `parameters` as a reader would. Names it lacks are passed over."""
     for cell in code_cells(notebook):

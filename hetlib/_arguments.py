@@ -14,8 +14,9 @@ from hetlib._types import Floats, Reals, Seed
 def real(name: str, value: object) -> float:
     """Return one real number as a float; NaN and infinities pass."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        value = value[()]
+    # NumPy counts a time span as an integer, whatever its unit.
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a real number, got {reprlib.repr(value)}")
     try:
         return float(value)

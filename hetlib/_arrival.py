@@ -115,7 +115,8 @@ class ArrivalTime:
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Reals:
         """Draw times by inverting `cdf`, with ``inf`` for no arrival.
 
-        To simulate the walk itself, use `hetlib.simulate`.
+        With a wall and a very heavy tail, a draw may be too late for a float, which is an
+        error. `hetlib.simulate` runs the walk itself, and stops at a `t_max`.
         """
         sizes = () if size is None else size if isinstance(size, tuple) else (size,)
         shape = tuple(whole("size", length, 0, _limits.MAX_DRAWS) for length in sizes)
@@ -145,7 +146,10 @@ class ArrivalTime:
     def _time(self, u: Floats) -> Floats:
         log_times = u + math.log(self._walker.unit)
         if np.any(np.isfinite(u) & (log_times > 709)):
-            raise ValueError("this arrival time is finite but past 1e308, the largest float")
+            raise ValueError(
+                "this arrival time is finite but past 1e308, the largest float; "
+                "for a sample, use hetlib.simulate, which stops at t_max"
+            )
         return np.exp(log_times)
 
     def _require_arrivals(self, wanted: str) -> None:

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hetlib._arguments import reals, unwrap
+from hetlib import _limits
+from hetlib._arguments import reals, require, unwrap
 from hetlib._types import Floats, Reals
 
 
@@ -41,6 +42,8 @@ class DiscreteLaw:
         values, parameter = np.broadcast_arrays(reals("k", k), self._parameter)
         result = np.where(np.isnan(values), np.nan, -np.inf)
         whole = np.isfinite(values) & (values == np.round(values))
+        in_range = ~whole | (np.abs(values) <= _limits.MAX_VALUE)
+        require("k", values, in_range, f"at most {_limits.MAX_VALUE:g} in size")
         result[whole] = np.minimum(self._logpmf(values[whole], parameter[whole]), 0)
         return unwrap(result)
 

@@ -13,10 +13,15 @@ MIN_COUNTING_TIME, MAX_COUNTING_TIME = 1e-100, 1e12
 MAX_ARRIVAL_TIME = 1e30
 MAX_DRAWS = 1e8
 MAX_SUMMARY = 1e300  # a mean or a mode
+MAX_VALUE = 1e300  # given to a pmf
 
 # With a wall. The span is the distance from the wall to the target.
 MIN_WALL_SHAPE, MAX_WALL_SHAPE = 0.1, 1e3
 MAX_SPAN = 500
+
+# Fitting, in the data's own units. Past these, a covariance matrix loses its digits.
+MIN_DURATION, MAX_DURATION = 1e-50, 1e50
+MAX_MOVE = 1e6  # steps between two frames
 
 # Simulation: these bound the running time, not the accuracy.
 MAX_RACED = 1e11

@@ -5,7 +5,8 @@ The three functions share these arguments.
 rng : int, numpy.random.Generator or None
     Anything that `numpy.random.default_rng` takes.
 wall : int or None
-    A site from 0 down. A left step from there is suppressed.
+    A site from 0 down. A left step from there is suppressed. In `paths`, or together with
+    redraws, a wall makes the simulation `stepwise`.
 redraw_rate : float
     Each walker draws both rates afresh at the events of a Poisson clock of this rate.
 stepwise : bool
@@ -53,7 +54,8 @@ def paths(
     if at.ndim > 1:
         raise ValueError(f"times must be a flat list, got an array of shape {at.shape}")
     require("times", at, np.isfinite(at) & (at >= 0), "finite and zero or positive")
-    size = whole("size", size, 0, _limits.MAX_DRAWS // max(at.size, 1))
+    size = whole("size", size, 0, _limits.MAX_DRAWS)
+    whole("size * len(times)", size * at.size, 0, _limits.MAX_DRAWS)
     walk = _walk(population, wall, redraw_rate, rng)
     stepwise = stepwise or wall is not None
     _require_affordable(walk, "times", at.max(initial=0), stepwise)
@@ -126,7 +128,8 @@ def fastest(
     """
     m = whole("m", m, 1, _limits.MAX_DISTANCE)
     size = whole("size", size, 0, _limits.MAX_DRAWS)
-    n = whole("n", n, 1, _limits.MAX_RACED // max(size, 1))
+    n = whole("n", n, 1, _limits.MAX_RACED)
+    whole("n * size", n * size, 0, _limits.MAX_RACED)
     k = whole("k", k, 1, min(n, _limits.MAX_RANK))
     t_max = positive("t_max", t_max, or_zero=True)
     walk = _walk(population, wall, redraw_rate, rng)
@@ -171,8 +174,7 @@ def _walk(population: object, wall: int | None, redraw_rate: float, rng: Seed) -
 
 
 def _require_affordable(walk: Walk, name: str, duration: float, stepwise: bool) -> None:
-    mean = walk.population.homogeneous()
-    rate = mean.gamma_plus + mean.gamma_minus
+    rate = walk.population._mean_rate / walk.population._unit
     one_at_a_time = walk.redraw_rate + (rate if stepwise else 0)
     for events, limit, what in (
         (rate, _limits.MAX_STEPS, "steps"),

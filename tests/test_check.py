@@ -82,3 +82,19 @@ def test_a_histogram_counts_those_who_never_arrive():
     area = style.histogram(ax, [0.5, 1.5, 2.5, 9, np.inf], [0, 1, 3])
     assert area == pytest.approx(3 / 5)
     np.testing.assert_allclose(ax.patches[0].get_data().values, [1 / 5, 1 / 5])
+
+
+def test_an_answer_may_come_in_cases_as_sympy_gives_it():
+    alpha, gamma = sp.symbols("alpha gamma", positive=True)
+    integrand = gamma ** (alpha - 2) * sp.exp(-gamma) / sp.gamma(alpha)
+    code = check.fingerprint(1 / (alpha - 1))
+    check.answer(sp.integrate(integrand, (gamma, 0, sp.oo)), code)
+    check.answer(sp.Piecewise((1 / (alpha - 1), alpha > 1), (sp.oo, True)), code)
+    with pytest.raises(AssertionError, match="not the answer"):
+        check.answer(sp.Piecewise((1 / alpha, alpha > 1), (sp.oo, True)), code)
+
+
+def test_a_variable_of_integration_may_share_a_functions_name():
+    gamma = sp.Symbol("gamma", positive=True)
+    integral = sp.Integral(sp.gamma(gamma + 1) / sp.gamma(gamma), (gamma, 1, 3))
+    assert check.evaluate(integral, {}) == pytest.approx(4)

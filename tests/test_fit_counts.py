@@ -126,6 +126,7 @@ def test_walkers_with_a_missing_entry_are_left_out_and_counted(rng):
         ({"duration": [1] * 19 + [0]}, ValueError, "duration must be positive.*row 19"),
         ({"duration": [1]}, ValueError, "duration has 1"),
         ({"duration": "1"}, TypeError, "duration must be a real number"),
+        ({"duration": 1e200}, ValueError, "duration must be from 1e-50 to 1e\\+50"),
         ({"duration": np.timedelta64(1, "ms")}, TypeError, "duration must be a real number"),
     ],
 )

@@ -154,6 +154,22 @@ def test_a_rate_that_may_be_zero_has_no_lower_limit(rng):
         fit_tracks(*data, step=1.05 * longest)
 
 
+def test_a_step_within_a_very_short_wait_does_not_rule_the_fit(rng):
+    track, time, position = record(rng)
+    usual = numbers(fit_tracks(track, time, position, step=1))
+    fit = fit_tracks([*track, 0], [*time, time[25] + 1e-4], [*position, position[25] + 1], step=1)
+    np.testing.assert_allclose(numbers(fit), usual, rtol=0.02)
+
+
+@pytest.mark.parametrize("options", [{}, {"size": 30, "uneven": True}])
+def test_rare_fast_walkers_are_not_taken_for_tracking_errors(rng, options):
+    for _ in range(30):
+        try:
+            fit_tracks(*record(rng, (0.1, 0.1, 0.001), **options), step=1)
+        except ValueError as error:
+            assert "jumps far more" not in str(error)
+
+
 def altered(column, row, value):
     return [*column[:row].tolist(), value, *column[row + 1 :].tolist()]
 
@@ -162,6 +178,12 @@ def altered(column, row, value):
     ("name", "change", "error", "message"),
     [
         ("time", lambda t: altered(t, 45, t[41]), ValueError, "track 2 has .* rows 41 and 45"),
+        ("time", lambda t: altered(t, 45, np.nextafter(t[41], 99)), ValueError, "rows 41 and 45"),
+        ("time", lambda t: t * 1e-100, ValueError, "a track lasts must be from 1e-50"),
+        ("position", lambda x: altered(x, 45, x[45] + 150), ValueError, "track 2, .*row 45"),
+        ("position", lambda x: altered(x, 40, 9999), ValueError, "jumps far more.*track 2"),
+        ("position", lambda x: x + 200 * (np.arange(1200) > 45), ValueError, "jumps.*track 2"),
+        ("step", lambda _: 8e-9, ValueError, "Is step=8e-09 in its unit"),
         ("time", lambda t: t[1:], ValueError, "track has 1200, time has 1199, position has 1200"),
         ("time", lambda t: t.astype("datetime64[s]"), TypeError, "time must.*into seconds"),
         ("time", lambda t: list(pd.to_timedelta(t, "s")), TypeError, "time must.*into seconds"),

@@ -65,3 +65,10 @@ def test_a_sound_chapter_passes(report, name):
 def test_a_faulty_chapter_fails(report, name):
     assert f"FAILED {name}.md::Cell 2" in report
     assert FAULTY[name][1] in report
+
+
+def test_a_misspelt_parameter_is_refused():
+    command = [sys.executable, "-m", "pytest", "--set", "BETTA=7", "chapters/index.md"]
+    run = subprocess.run(command, cwd=sources.ROOT, capture_output=True, encoding="utf-8")
+    assert run.returncode == pytest.ExitCode.USAGE_ERROR
+    assert "BETTA=7" in run.stderr

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hetlib import _limits
+from hetlib._arguments import require
 from hetlib._types import Floats, Integers
 
 _TIME_ADVICE = "; turn dates and time spans into seconds with (t - t0) / np.timedelta64(1, 's')"
@@ -115,3 +117,9 @@ def _number(name: str, row: int, entry: Any) -> float:
         advice = _TIME_ADVICE
     shown = reprlib.repr(entry)
     raise TypeError(f"{name} must hold numbers, got {shown} in row {row} (from 0){advice}")
+
+
+def require_durations(name: str, durations: Floats) -> None:
+    """Refuse times whose unit is so extreme that their fourth powers leave a float's range."""
+    low, high = _limits.MIN_DURATION, _limits.MAX_DURATION
+    require(name, durations, (durations >= low) & (durations <= high), f"from {low:g} to {high:g}")

@@ -7,7 +7,7 @@ from scipy.special import digamma, polygamma
 
 from hetlib import _limits
 from hetlib._arguments import positive
-from hetlib._fit.columns import complete_rows, measurements, require_rows
+from hetlib._fit.columns import complete_rows, measurements, require_durations, require_rows
 from hetlib._fit.result import Fit
 from hetlib._fit.uncertainty import MIN_WALKERS, Estimate, require_heterogeneity
 from hetlib._numerics.logpmf import log_negative_binomial, log_poisson
@@ -59,8 +59,6 @@ def fit_counts(right: ArrayLike, left: ArrayLike, duration: ArrayLike) -> Fit:
         require_rows(name, column, valid | np.isnan(column), allowed)
     missing = {name: np.isnan(column) for name, column in steps.items()}
     if np.ndim(duration) == 0:
-        if isinstance(duration, np.timedelta64):  # NumPy counts it as an integer, of any unit
-            raise TypeError(f"duration must be a real number, got {duration!r}")
         times = np.full(steps["right"].size, positive("duration", duration))
     else:
         times = measurements("duration", duration)
@@ -68,6 +66,7 @@ def fit_counts(right: ArrayLike, left: ArrayLike, duration: ArrayLike) -> Fit:
         missing["duration"] = np.isnan(times)
     complete, left_out = complete_rows(**missing)
 
+    require_durations("duration", times[complete])
     walkers = int(complete.sum())
     if walkers < MIN_WALKERS:
         raise ValueError(

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.linalg import eigh
 
+from hetlib._fit.columns import require_durations
 from hetlib._fit.uncertainty import MIN_WALKERS, Estimate, require_heterogeneity
 from hetlib._fit.wobble import MIN_POINTS, Chords
 from hetlib._types import Floats, Integers
@@ -16,16 +17,16 @@ _TO_MEAN_RATES = np.array([[0.5, 0.5, 0], [-0.5, 0.5, 0], [0, 0, 1]])
 
 
 def estimate(
-    lengths: Integers, time: Floats, position: Floats, step: float
+    chords: Chords, lengths: Integers, time: Floats, position: Floats, step: float
 ) -> tuple[Estimate, str]:
     """Return the estimate and any caution. Rows go by track and time, with positions in steps."""
     last = np.cumsum(lengths) - 1
     durations = time[last] - time[last - lengths + 1]
+    require_durations("the time that a track lasts", durations)
     velocities = (position[last] - position[last - lengths + 1]) / durations
     # Times the rate and the error variance, these give a velocity's variance by chance alone.
     terms = np.array([1 / durations, 2 / durations**2])
 
-    chords = Chords(lengths, time, position)
     apparent_rate = chords.squares.sum() / chords.terms[0].sum()
     _require_stepping(apparent_rate)
     guess, spread = np.array([apparent_rate, chords.squares.mean() / 10]), apparent_rate**2

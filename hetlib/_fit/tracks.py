@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hetlib import _limits
 from hetlib._arguments import positive
 from hetlib._fit import moments
 from hetlib._fit.columns import complete_rows, identifiers, measurements
 from hetlib._fit.result import Fit
 from hetlib._fit.uncertainty import MIN_WALKERS
-from hetlib._fit.wobble import MIN_POINTS
+from hetlib._fit.wobble import MIN_POINTS, Chords
 
 
 def fit_tracks(track: ArrayLike, time: ArrayLike, position: ArrayLike, step: float) -> Fit:
@@ -46,8 +47,9 @@ def fit_tracks(track: ArrayLike, time: ArrayLike, position: ArrayLike, step: flo
     Raises
     ------
     ValueError
-        If a track repeats a time, if fewer than 10 tracks have 5 points, if no positive shapes
-        fit, or if a test at the 1% level cannot tell the walkers from identical ones.
+        If a track repeats a time or jumps wildly, if fewer than 10 tracks have 5 points, if no
+        positive shapes fit, or if a test at the 1% level cannot tell the walkers from identical
+        ones. Smaller tracking errors go unnoticed, and count as wobble.
 
     Examples
     --------
@@ -68,13 +70,21 @@ def fit_tracks(track: ArrayLike, time: ArrayLike, position: ArrayLike, step: flo
     rows = np.flatnonzero(complete)
     rows = rows[np.lexsort((times[rows], codes[rows]))]
 
-    repeats = np.flatnonzero((np.diff(codes[rows]) == 0) & (np.diff(times[rows]) == 0))
-    if repeats.size:
+    same_track = np.diff(codes[rows]) == 0
+    same_time = np.diff(times[rows]) <= 4 * np.spacing(np.abs(times[rows[1:]]))  # to rounding
+    if (repeats := np.flatnonzero(same_track & same_time)).size:
         first, second = rows[repeats[0] : repeats[0] + 2]
         raise ValueError(
             f"time must not repeat within a track, but track {ids[codes[first]]} has time "
             f"{times[first]} in rows {first} and {second} (from 0). Remove duplicate rows, and "
             "give tracks that split, or come from different films, ids of their own"
+        )
+    moves = np.abs(np.diff(positions[rows])) * same_track
+    if moves.max(initial=0) > _limits.MAX_MOVE * step:
+        row = rows[moves.argmax() + 1]
+        raise ValueError(
+            f"position must change by at most {_limits.MAX_MOVE:g} steps between frames, but "
+            f"changes by {moves.max():g} in row {row} (from 0). Is step={step:g} in its unit?"
         )
 
     lengths = np.bincount(codes[rows], minlength=len(ids))
@@ -87,5 +97,14 @@ def fit_tracks(track: ArrayLike, time: ArrayLike, position: ArrayLike, step: flo
             f"tell stepping from localisation error, got {long}"
             + (f" (rows left out: {left_out})" if left_out else "")
         )
-    estimate, caution = moments.estimate(lengths, times[rows], positions[rows] / step, step)
+    columns = lengths, times[rows], positions[rows] / step
+    chords = Chords(*columns)
+    if (wild := chords.wild_point()) is not None:
+        row = rows[wild]
+        raise ValueError(
+            f"position jumps far more than stepping explains in track {ids[codes[row]]}, at or "
+            f"next to time {times[row]} (row {row}, from 0). Set a wrong position to NaN, or "
+            "split a track that joins two walkers. There may be more such places"
+        )
+    estimate, caution = moments.estimate(chords, *columns, step)
     return Fit(estimate, f"{lengths.size:,} tracks ({rows.size:,} points)", left_out, caution)

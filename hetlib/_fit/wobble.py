@@ -51,6 +51,20 @@ class Chords:
         self.terms = np.array([part * after, 1 + part**2 + (1 - part) ** 2])
         self._discount = np.repeat(strides / reaches, sizes)
         self._track, self._tracks = track[middle], lengths.size
+        self._shortest = middles[0]
+        self._typical = float(np.median(self.terms[0, : sizes[0]]))
+
+    def wild_point(self) -> int | None:
+        """Return the row of a point that is far off its track, if such points would bias a fit."""
+        count = self._shortest.size
+        sizes = self.squares[:count] / np.maximum(self.terms[0, :count] / self._typical, 1)
+        worst = int(sizes.argmax())
+        wild = sizes > 50 * (np.quantile(sizes, 0.95) + 1)
+        # A walker that is merely fast misses all its chords by a lot.
+        own = np.median(sizes[self._track[:count] == self._track[worst]])
+        if wild[worst] and sizes[worst] > 100 * own and sizes[wild].sum() > sizes.sum() / 20:
+            return int(self._shortest[worst])
+        return None
 
     def regress(self, rate: float, error: float, spread: float) -> Wobble:
         """Fit the mean square, with weights from a guess at the answer and at the spread.
@@ -58,7 +72,8 @@ class Chords:
         A poor guess costs precision and adds no bias. The fitted error variance may be
         negative: holding it at zero would bias the rate, and motion blur does make it so.
         """
-        stepping = rate * self.terms[0]
+        # Without the floor, one step within a very short wait would outweigh all the rest.
+        stepping = rate * np.maximum(self.terms[0], self._typical / 2)
         weights = self._discount / (2 * (stepping + error * self.terms[1]) ** 2 + stepping / 2)
         # However long a track is, it shows the rate of only one walker.
         precision = self._by_track(weights * self.terms[0] ** 2) / 4

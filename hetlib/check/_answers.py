@@ -26,6 +26,8 @@ def _fingerprints(value: float | sp.Expr) -> list[str]:
         expression = None
     if not isinstance(expression, sp.Expr):
         raise TypeError(f"value must be a number or a SymPy expression, got {value!r}")
+    # SymPy puts the case in which a sum or an integral converges first.
+    expression = expression.replace(sp.Piecewise, lambda *cases: cases[0][0])
     # A formula is judged by its value at a point that depends only on its symbols' names.
     point = {x: 0.2 + 0.6 * int(_digest(str(x)), 16) / 16**8 for x in expression.free_symbols}
     point.update({x: 3 + round(x_0 * 1e6) % 17 for x, x_0 in point.items() if x.is_integer})
@@ -43,6 +45,8 @@ def fingerprint(value: float | sp.Expr) -> str:
 
 def answer(value: float | sp.Expr | EllipsisType, code: str) -> None:
     """Check a number, to three significant figures, or a formula in the chapter's symbols.
+
+    Of a formula with several cases, the first is checked.
 
     Examples
     --------

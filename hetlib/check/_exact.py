@@ -49,9 +49,9 @@ def evaluate(expression: sp.Expr, values: Mapping[sp.Symbol, ArrayLike]) -> Real
     if missing:
         raise ValueError(f"values must cover every symbol, but lacks {', '.join(missing)}")
     # Renamed, so that a symbol called gamma cannot hide the gamma function.
-    renamed = {x: sp.Symbol(f"_x{i}", **x.assumptions0) for i, x in enumerate(values)}
-    expression = expression.xreplace(renamed)
-    function = sp.lambdify(list(renamed.values()), expression, "mpmath")
+    symbols = expression.atoms(sp.Symbol) | set(values)
+    renamed = {x: sp.Symbol(f"_x{i}", **x.assumptions0) for i, x in enumerate(symbols)}
+    function = sp.lambdify([renamed[x] for x in values], expression.xreplace(renamed), "mpmath")
 
     def at(*point: float) -> float:
         return float(function(*map(mpmath.mpf, point)))
