@@ -59,4 +59,6 @@ def answer(value: float | sp.Expr | EllipsisType, code: str) -> None:
     if value is ...:
         print("Put your answer in place of the three dots, and run this cell again.")
     else:
-        report(code in _fingerprints(value), "Correct.", f"{value} is not the answer; try again")
+        is_formula = bool(getattr(value, "free_symbols", False))
+        advice = "use the chapter's own symbols, and exact constants" if is_formula else "try again"
+        report(code in _fingerprints(value), "Correct.", f"{value} is not the answer; {advice}")
