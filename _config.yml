@@ -2,7 +2,7 @@ title: The Fastest of Many
 author: the hetlib authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, ".*", "**/.*"]  # the line above overlooks hidden folders
+exclude_patterns: [_build, my-notebooks, ".*", "**/.*"]  # the line above overlooks hidden folders
 bibtex_bibfiles: [chapters/references.bib]
 
 # Give the book's GitHub address here to turn on the Colab and Binder buttons.

@@ -1,26 +1,43 @@
-"""Start JupyterLab with the chapters opening as notebooks. Arguments go to JupyterLab."""
+"""Start JupyterLab on the reader's own copy of the notebooks. Arguments go to JupyterLab."""
 
 import json
+import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
-from booktools import sources
+from booktools import notebooks, sources
 
+_FOLDER = "my-notebooks"
 # These go into this environment, and leave the reader's own Jupyter settings alone.
 _SETTINGS = {
     "@jupyterlab/docmanager-extension:plugin": {
         "defaultViewers": {"markdown": "Jupytext Notebook", "myst": "Jupytext Notebook"}
     },
+    "@jupyterlab/apputils-extension:notification": {"fetchNews": "false"},
 }
 
 
+def add_missing_notebooks(folder: Path) -> None:
+    """Write each notebook that the folder lacks. One that is there may hold the reader's work."""
+    with tempfile.TemporaryDirectory() as fresh:
+        notebooks.write_all(Path(fresh))
+        for notebook in Path(fresh).rglob("*.ipynb"):
+            copy = folder / notebook.relative_to(fresh)
+            if not copy.exists():
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy(notebook, copy)
+
+
 def main() -> int:
-    folder = Path(sys.prefix, "share/jupyter/lab/settings/overrides.d")
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "hetlib-book.json").write_text(json.dumps(_SETTINGS), encoding="utf-8")
-    first_page = "--LabApp.default_url=/lab/tree/chapters/01-one-walker.md"
-    command = [sys.executable, "-m", "jupyterlab", first_page, *sys.argv[1:]]
+    add_missing_notebooks(sources.ROOT / _FOLDER)
+    settings = Path(sys.prefix, "share/jupyter/lab/settings/overrides.d")
+    settings.mkdir(parents=True, exist_ok=True)
+    (settings / "hetlib-book.json").write_text(json.dumps(_SETTINGS), encoding="utf-8")
+    first = notebooks.relative_path(sources.numbered_pages()[0], solutions=False)
+    landing = f"--LabApp.default_url=/lab/tree/{_FOLDER}/{first}"
+    command = [sys.executable, "-m", "jupyterlab", landing, *sys.argv[1:]]
     return subprocess.run(command, cwd=sources.ROOT, check=False).returncode
 
 

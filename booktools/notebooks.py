@@ -73,10 +73,13 @@ def _first_cell(source: NotebookNode) -> NotebookNode:
 
 def _cells(source: NotebookNode, solutions: bool) -> Iterator[NotebookNode]:
     """Yield the cells of one edition, with each exercise and solution starting a new cell."""
-    in_solution = False
+    in_solution, answers = False, []
     for cell in source.cells:
+        if "answer" in sources.tags(cell):
+            answers.append(cell)  # a student gets it after the place to work
+            continue
         if cell.cell_type == "code":
-            if ("answer" not in sources.tags(cell)) if solutions else not in_solution:
+            if solutions or not in_solution:
                 yield cell
             continue
         for text in _SOLUTION_EDGES.split(cell.source):
@@ -85,6 +88,8 @@ def _cells(source: NotebookNode, solutions: bool) -> Iterator[NotebookNode]:
                 if not solutions:
                     yield new_markdown_cell("*Your reasoning here.*")
                     yield new_code_cell("# Your work here.")
+                    yield from answers
+                answers = []
             if solutions or not in_solution:
                 yield new_markdown_cell(text)
             if text.endswith("{solution-end}\n:::"):

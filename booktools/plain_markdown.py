@@ -44,7 +44,8 @@ class Converter:
     def _display_math(self, match: re.Match[str]) -> str:
         # One line, so that it survives inside a block quote.
         tag = rf" \tag{{{self.number(match[2])}}}" if match[2] else ""
-        return f"$${' '.join(match[1].split())}{tag}$$"
+        # The star stops jupyterlab-myst from adding a number of its own.
+        return rf"$$\begin{{equation*}}{' '.join(match[1].split())}{tag}\end{{equation*}}$$"
 
     def _role(self, match: re.Match[str]) -> str:
         role, target = match.groups()
@@ -69,5 +70,5 @@ class Converter:
 def _admonition(match: re.Match[str]) -> str:
     title, classes, body = match[1], match[2], match[3].strip()
     if "dropdown" in classes:
-        return f"<details><summary>{title}</summary>\n\n{body}\n\n</details>"
+        return f"<details><summary>{title} (click to open)</summary>\n\n{body}\n\n</details>"
     return "\n".join(f"> {line}".rstrip() for line in [f"**{title}**", "", *body.splitlines()])

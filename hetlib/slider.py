@@ -18,6 +18,7 @@ __all__ = ["slider"]
 _Value = TypeVar("_Value")
 
 # Handlers are inline so that they also run in a notebook, which ignores script order.
+# The attribute data-lm-suppress-shortcuts stops JupyterLab from taking the arrow keys.
 _SHOW = (
     "const box = this.closest('.frames'), all = box.querySelectorAll('img');"
     "all.forEach((frame, i) => frame.style.display = i == this.value ? 'block' : 'none');"
@@ -71,7 +72,7 @@ def slider(
         f'<button type="button" style="min-width:4.5em" onclick="{_PLAY}">Play</button>'
         f'<input type="range" min="0" max="{len(values) - 1}" value="{start}" autocomplete="off" '
         f'aria-label="{html.escape(alt)}" aria-valuetext="{labels[start]}" '
-        f'style="flex:1" oninput="{_SHOW}">'
+        f'data-lm-suppress-shortcuts="true" style="flex:1" oninput="{_SHOW}">'
         f'<output style="min-width:9em">{labels[start]}</output></div></div>'
     )
     display({"text/html": page, "image/png": pictures[start], "text/plain": alt}, raw=True)

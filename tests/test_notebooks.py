@@ -9,7 +9,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from booktools import buttons, cache, notebooks, numbering, sources
+from booktools import buttons, cache, lab, notebooks, numbering, sources
 from booktools.plain_markdown import Converter
 
 NUMBERS = numbering.of_book()
@@ -42,6 +42,7 @@ def test_student_copies_leak_no_solution(page):
         if len(line) > 25 and line not in elsewhere:
             assert line not in everything
     assert joined(student, "code").count("# Your work here.") == len(solutions)
+    assert joined(student, "code").count("check.answer(...") == source.count("check.answer(...")
     assert joined(solved, "markdown").count("#### Solution to Exercise") == len(solutions)
 
 
@@ -49,7 +50,8 @@ def test_references_are_resolved():
     plain = Converter(NUMBERS)
     text = "By {eq}`eq-master`, {numref}`fig-walker-paths` and [this](02-population.md)."
     assert plain(text) == "By (1.2), Fig. 1.1 and this (Chapter 2)."
-    assert plain("$$\na\n= b\n$$ (eq-master)") == r"$$a = b \tag{1.2}$$"
+    equation = plain("$$\na\n= b\n$$ (eq-master)")
+    assert equation == r"$$\begin{equation*}a = b \tag{1.2}\end{equation*}$$"
     assert (
         plain("{cite:t}`lukacs1955` {cite:p}`schuss2019`") == "Lukacs (1955) (Schuss et al., 2019)"
     )
@@ -78,6 +80,15 @@ def test_export_does_not_depend_on_the_locale(tmp_path):
     subprocess.run(command, cwd=sources.ROOT, env=ascii_only, check=True)
     assert "Beiträge" in (folder / "student/03-space.ipynb").read_text(encoding="utf-8")
     assert (folder / notebooks.WHEEL).exists()
+
+
+def test_lab_never_overwrites_a_readers_work(tmp_path):
+    mine = tmp_path / "student/01-one-walker.ipynb"
+    mine.parent.mkdir()
+    mine.write_text("my work", encoding="utf-8")
+    lab.add_missing_notebooks(tmp_path)
+    assert mine.read_text(encoding="utf-8") == "my work"
+    assert len(list(tmp_path.rglob("*.ipynb"))) == 2 * len(sources.executable_pages())
 
 
 def test_launch_links():
