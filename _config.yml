@@ -57,5 +57,7 @@ sphinx:
       tableofcontents: \sphinxtableofcontents\introduction
       makeindex: ""  # it would list only hetlib's names
       printindex: ""
+    html_context:
+      default_mode: auto
     html_theme_options:
       use_fullscreen_button: false

@@ -15,9 +15,13 @@ def prepare_cells(app: Sphinx, page: nodes.document) -> None:
             cell["prompt_show"], cell["prompt_hide"] = "Show the checks", "Hide the checks"
 
 
-def wrap_long_tables(app: Sphinx, page: nodes.document, name: str) -> None:
-    """Give a long table's columns equal shares of the printed page."""
-    if app.builder.format == "latex":
-        for table in page.findall(nodes.table):
-            if len(list(table.findall(nodes.row))) > _LONG_TABLE:
-                table["classes"] = ["colwidths-given"]
+def prepare_printed_tables(app: Sphinx, page: nodes.document, name: str) -> None:
+    """Share the page equally among a long table's columns, and let empty entries take no line."""
+    if app.builder.format != "latex":
+        return
+    for table in page.findall(nodes.table):
+        if len(list(table.findall(nodes.row))) > _LONG_TABLE:
+            table["classes"] = ["colwidths-given"]
+        for entry in table.findall(nodes.entry):
+            if not entry.astext():
+                entry.clear()

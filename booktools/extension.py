@@ -20,7 +20,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("builder-inited", cache.fill)
     app.connect("config-inited", _add_folders)
     app.connect("doctree-read", doctree.prepare_cells)
-    app.connect("doctree-resolved", doctree.wrap_long_tables)
+    app.connect("doctree-resolved", doctree.prepare_printed_tables)
     app.connect("html-page-context", offline.prepare)
     app.connect("html-page-context", buttons.add, priority=600)  # after the theme's own
     app.connect("build-finished", buttons.write_downloads)

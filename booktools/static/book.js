@@ -18,3 +18,6 @@ document.addEventListener("DOMContentLoaded", () => {
     pair.append(formula, text);
   }
 });
+
+// Search fetches each page that it finds, to quote from it. From a disk that is forbidden.
+if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;

@@ -4,11 +4,13 @@ import os
 import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from booktools import sources
 
 SITE = sources.BUILD / "html"
+PATIENCE = 90_000  # milliseconds; typesetting a chapter can keep a busy machine for many seconds
+expect.set_options(timeout=PATIENCE)
 
 
 @pytest.fixture(scope="session")
@@ -28,6 +30,7 @@ def visit(browser):
 
     def open_page(name, width=1400, theme="light"):
         context = browser.new_context(viewport={"width": width, "height": 900}, color_scheme=theme)
+        context.set_default_timeout(PATIENCE)
         contexts.append(context)
         page = context.new_page()
         page.route("http*://**", lambda route: (problems.append(route.request.url), route.abort()))
