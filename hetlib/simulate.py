@@ -174,7 +174,7 @@ def _walk(population: object, wall: int | None, redraw_rate: float, rng: Seed) -
 
 
 def _require_affordable(walk: Walk, name: str, duration: float, stepwise: bool) -> None:
-    rate = walk.population._mean_rate / walk.population._unit
+    rate = walk.mean_rate()
     one_at_a_time = walk.redraw_rate + (rate if stepwise else 0)
     for events, limit, what in (
         (rate, _limits.MAX_STEPS, "steps"),

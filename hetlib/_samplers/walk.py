@@ -18,6 +18,12 @@ class Walk:
     redraw_rate: float
     rng: np.random.Generator
 
+    def mean_rate(self) -> float:
+        """Return the mean number of steps per unit time."""
+        if isinstance(self.population, Homogeneous):
+            return self.population.gamma_plus + self.population.gamma_minus
+        return (self.population.alpha_plus + self.population.alpha_minus) / self.population.beta
+
     def right_rates(self, size: int) -> Floats:
         """Draw the rightward rates of new walkers."""
         if isinstance(self.population, Homogeneous):
