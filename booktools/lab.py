@@ -1,10 +1,8 @@
 """Start JupyterLab on the reader's own copy of the notebooks. Arguments go to JupyterLab."""
 
 import json
-import shutil
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 from booktools import notebooks, sources
@@ -21,13 +19,7 @@ _SETTINGS = {
 
 def add_missing_notebooks(folder: Path) -> None:
     """Write each notebook that the folder lacks. One that is there may hold the reader's work."""
-    with tempfile.TemporaryDirectory() as fresh:
-        notebooks.write_all(Path(fresh))
-        for notebook in Path(fresh).rglob("*.ipynb"):
-            copy = folder / notebook.relative_to(fresh)
-            if not copy.exists():
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copy(notebook, copy)
+    notebooks.write_notebooks(folder, overwrite=False)
 
 
 def main() -> int:

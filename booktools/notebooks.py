@@ -109,15 +109,20 @@ def _plain_cells(cell: NotebookNode, plain: Converter) -> Iterator[NotebookNode]
         yield new_markdown_cell(caption)
 
 
-def write_all(folder: Path) -> None:
-    """Write both editions of every page that runs, and the wheel that they need."""
-    numbers = numbering.of_book()
+def write_notebooks(folder: Path, *, overwrite: bool) -> None:
+    """Write both editions of every page that runs."""
     for page in sources.executable_pages():
         for solutions in (False, True):
             path = folder / relative_path(page, solutions=solutions)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            notebook = export(page, numbers, solutions=solutions)
-            path.write_text(nbformat.writes(notebook), encoding="utf-8")
+            if overwrite or not path.exists():
+                path.parent.mkdir(parents=True, exist_ok=True)
+                notebook = export(page, numbering.of_book(), solutions=solutions)
+                path.write_text(nbformat.writes(notebook), encoding="utf-8")
+
+
+def write_all(folder: Path) -> None:
+    """Write the notebooks afresh, and the wheel that they need."""
+    write_notebooks(folder, overwrite=True)
     list(WheelBuilder(str(sources.ROOT)).build(directory=str(folder), versions=["standard"]))
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cache
 
 from booktools import sources
 
@@ -21,6 +22,7 @@ class Numbering:
     places: dict[str, str] = field(default_factory=dict)
 
 
+@cache
 def of_book() -> Numbering:
     """Count as Sphinx does: within a numbered chapter, and across all the other pages."""
     result, counts = Numbering(), Counter[tuple[str, str]]()

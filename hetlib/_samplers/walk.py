@@ -19,7 +19,7 @@ class Walk:
     rng: np.random.Generator
 
     def mean_rate(self) -> float:
-        """Return the mean number of steps per unit time."""
+        """Return the mean number of steps per unit time, without using the laws' code."""
         if isinstance(self.population, Homogeneous):
             return self.population.gamma_plus + self.population.gamma_minus
         return (self.population.alpha_plus + self.population.alpha_minus) / self.population.beta
