@@ -163,11 +163,8 @@ def test_a_step_within_a_very_short_wait_does_not_rule_the_fit(rng):
 
 @pytest.mark.parametrize("options", [{}, {"size": 30, "uneven": True}])
 def test_rare_fast_walkers_are_not_taken_for_tracking_errors(rng, options):
-    for _ in range(30):
-        try:
-            fit_tracks(*record(rng, (0.1, 0.1, 0.001), **options), step=1)
-        except ValueError as error:
-            assert "jumps far more" not in str(error)
+    fits = fits_among(record(rng, (0.1, 0.1, 0.001), **options) for _ in range(30))
+    assert len(fits) > 15  # a small sample may show no heterogeneity; any other error fails
 
 
 def altered(column, row, value):
