@@ -11,8 +11,8 @@ Build a `Heterogeneous` or a `Homogeneous` population, then ask it for a law:
 from hetlib import simulate
 from hetlib._fit.counts import fit_counts
 from hetlib._fit.tracks import fit_tracks
-from hetlib._heterogeneous import Heterogeneous
-from hetlib._homogeneous import Homogeneous
+from hetlib._populations.heterogeneous import Heterogeneous
+from hetlib._populations.homogeneous import Homogeneous
 
 __version__ = "1.0.0"
 __all__ = ["Heterogeneous", "Homogeneous", "fit_counts", "fit_tracks", "simulate"]

@@ -21,8 +21,8 @@ from numpy.typing import ArrayLike
 
 from hetlib import _limits
 from hetlib._arguments import generator, positive, reals, require, wall_site, whole
-from hetlib._heterogeneous import Heterogeneous
-from hetlib._homogeneous import Homogeneous
+from hetlib._populations.heterogeneous import Heterogeneous
+from hetlib._populations.homogeneous import Homogeneous
 from hetlib._samplers import leaping
 from hetlib._samplers import stepwise as one_by_one
 from hetlib._samplers.walk import Walk

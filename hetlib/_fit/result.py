@@ -6,8 +6,8 @@ from scipy.special import ndtri
 from hetlib import _limits
 from hetlib._arguments import generator, whole
 from hetlib._fit.uncertainty import TAIL, Estimate
-from hetlib._heterogeneous import Heterogeneous
-from hetlib._homogeneous import Homogeneous
+from hetlib._populations.heterogeneous import Heterogeneous
+from hetlib._populations.homogeneous import Homogeneous
 from hetlib._types import Floats, Seed
 
 _NAMES = ("alpha_plus", "alpha_minus", "beta")

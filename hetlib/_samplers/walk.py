@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hetlib._heterogeneous import Heterogeneous
-from hetlib._homogeneous import Homogeneous
+from hetlib._populations.heterogeneous import Heterogeneous
+from hetlib._populations.homogeneous import Homogeneous
 from hetlib._types import Floats
 
 

@@ -11,9 +11,9 @@ from scipy.special import erfc, gammaln, log_expit
 
 from hetlib._numerics.logpmf import log_binomial_from_logs, log_negative_binomial
 from hetlib._numerics.series import lattice, log_sums
+from hetlib._passage.wall.modes import Modes, slowest
+from hetlib._passage.wall.paths import last_early_step, log_early_steps
 from hetlib._types import Curve, Floats, Integers
-from hetlib._wall.modes import Modes, slowest
-from hetlib._wall.paths import last_early_step, log_early_steps
 
 _ROWS_AT_ONCE = 16  # keeps the work arrays in the processor's cache
 # The difference between even and odd steps is faded out over this many steps. What that

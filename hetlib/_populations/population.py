@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from hetlib import _limits
 from hetlib._arguments import reals, require, wall_site, whole
-from hetlib._arrival import FirstPassage
-from hetlib._discrete import DiscreteLaw
+from hetlib._laws.arrival import FirstPassage
+from hetlib._laws.discrete import DiscreteLaw
+from hetlib._laws.walker import Walker
 from hetlib._types import Floats
-from hetlib._walker import Walker
 
 
 class Population(ABC):

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from hetlib import _limits
+from hetlib._laws.walker import Walker
 from hetlib._numerics import order
 from hetlib._types import Floats
-from hetlib._walker import Walker
 
 _EARLIEST = -400.0  # in log time: before the first of 1e100 walkers takes one step
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)

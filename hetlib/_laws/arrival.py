@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logit
 
-from hetlib import _limits, _summaries
+from hetlib import _limits
 from hetlib._arguments import generator, reals, require, unwrap, whole
-from hetlib._limit_law import LimitLaw
+from hetlib._laws import summaries
+from hetlib._laws.limit_law import LimitLaw
+from hetlib._laws.walker import Walker
 from hetlib._numerics import order
 from hetlib._types import Floats, Reals, Seed
-from hetlib._walker import Walker
 
 
 class ArrivalTime:
@@ -48,7 +49,7 @@ class ArrivalTime:
         u = self._log_time("t", times)
         result = np.where(np.isnan(u), np.nan, -np.inf)
         finite = np.isfinite(u)
-        result[finite] = _summaries.log_pdf(self._walker, self._n, self._k, u[finite])
+        result[finite] = summaries.log_pdf(self._walker, self._n, self._k, u[finite])
         if self._walker.m * self._k == 1:
             result[times == 0] = math.log(self._n) + self._walker.log_early
         return unwrap(result - math.log(self._walker.unit))
@@ -90,7 +91,7 @@ class ArrivalTime:
     def mode(self) -> float:
         """Return the time at which the density is highest."""
         self._require_arrivals("mode")
-        return self._walker.unit * _summaries.mode(self._walker, self._n, self._k)
+        return self._walker.unit * summaries.mode(self._walker, self._n, self._k)
 
     def mean(self, t_max: ArrayLike | None = None) -> Reals:
         r"""Return the mean, or with `t_max` the truncated mean.
@@ -106,10 +107,10 @@ class ArrivalTime:
         u = self._log_time("t_max", cutoffs)
         result, finite = cutoffs.copy(), np.isfinite(u)
         if finite.any():
-            truncated = walker.unit * _summaries.truncated_mean(walker, n, k, u[finite])
+            truncated = walker.unit * summaries.truncated_mean(walker, n, k, u[finite])
             result[finite] = np.minimum(truncated, cutoffs[finite])
         if np.isposinf(u).any():
-            result[np.isposinf(u)] = walker.unit * _summaries.mean(walker, n, k)
+            result[np.isposinf(u)] = walker.unit * summaries.mean(walker, n, k)
         return unwrap(result)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Reals:

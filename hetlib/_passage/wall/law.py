@@ -13,15 +13,16 @@ import math
 import numpy as np
 from scipy.special import gammainc, gammaln, log_expit
 
-from hetlib import _limits, _open_line
+from hetlib import _limits
 from hetlib._arguments import within
+from hetlib._laws.walker import Walker
 from hetlib._numerics.log_density import LogDensity
 from hetlib._numerics.logpmf import log_rising_over_factorial
+from hetlib._passage import open_line
+from hetlib._passage.wall.average import Average, log_sum_rows
+from hetlib._passage.wall.modes import Modes
+from hetlib._passage.wall.paths import last_early_step, log_early_steps
 from hetlib._types import Curve, Floats
-from hetlib._walker import Walker
-from hetlib._wall.average import Average, log_sum_rows
-from hetlib._wall.modes import Modes
-from hetlib._wall.paths import last_early_step, log_early_steps
 
 _EARLY_EDGES = np.array([-60.0, -32, -16, -8, -4, -1, 1, 3, 5, 8])  # in log time
 _NOISE = 3e-12
@@ -31,7 +32,7 @@ _LOST_MASS = 1e-8
 def homogeneous(gamma_plus: float, gamma_minus: float, m: int, span: int) -> Walker:
     """Return the first-passage law of a walker with fixed rates."""
     if gamma_plus == 0 or gamma_minus == 0:
-        return _open_line.homogeneous(gamma_plus, gamma_minus, m)  # the wall changes nothing
+        return open_line.homogeneous(gamma_plus, gamma_minus, m)  # the wall changes nothing
     log_odds = math.log(gamma_plus / gamma_minus)
     log_p, log_q = float(log_expit(log_odds)), float(log_expit(-log_odds))
     early = last_early_step(m, span)

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy.special import log_expit
 
-from hetlib import _propagators
+from hetlib._laws import propagators
+from hetlib._laws.walker import Walker
 from hetlib._numerics.log_density import LogDensity
 from hetlib._numerics.logpmf import (
     log_binomial_from_logs,
@@ -13,7 +14,6 @@ from hetlib._numerics.logpmf import (
     log_rising_over_factorial,
 )
 from hetlib._types import Floats
-from hetlib._walker import Walker
 
 # In log time. Below the first edge the density is a power law to rounding error. The last
 # is so far past the largest time allowed that the shape of the tail beyond it is irrelevant.
@@ -26,9 +26,7 @@ def heterogeneous(alpha_plus: float, alpha_minus: float, beta: float, m: int) ->
 
     def log_density(u: Floats) -> Floats:
         site = np.full_like(u, m)
-        return math.log(m) + _propagators.log_heterogeneous(
-            site, np.exp(u), alpha_plus, alpha_minus
-        )
+        return math.log(m) + propagators.log_heterogeneous(site, np.exp(u), alpha_plus, alpha_minus)
 
     alpha = alpha_plus + alpha_minus
     noise = _NOISE * math.sqrt(1 + alpha)
@@ -65,7 +63,7 @@ def homogeneous(gamma_plus: float, gamma_minus: float, m: int) -> Walker:
 
     def log_density(u: Floats) -> Floats:
         site = np.full_like(u, m)
-        return math.log(m) + _propagators.log_homogeneous(site, np.exp(u), toward, away, drift)
+        return math.log(m) + propagators.log_homogeneous(site, np.exp(u), toward, away, drift)
 
     if gamma_plus >= gamma_minus:
         log_hit = 0.0

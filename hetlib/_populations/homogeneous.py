@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
-from hetlib import _limits, _open_line, _propagators
+from hetlib import _limits
 from hetlib._arguments import positive
+from hetlib._laws import propagators
+from hetlib._laws.walker import Walker
 from hetlib._numerics.logpmf import log_binomial, log_poisson
-from hetlib._population import Population
+from hetlib._passage import open_line
+from hetlib._passage.wall import law as walled
+from hetlib._populations.population import Population
 from hetlib._types import Floats
-from hetlib._walker import Walker
-from hetlib._wall import law as walled
 
 
 @dataclass(frozen=True)
@@ -76,8 +78,8 @@ class Homogeneous(Population):
     def _log_position(self, distance: Floats, t: Floats, rightward: bool) -> Floats:
         right, left = self._bias
         if rightward:
-            return _propagators.log_homogeneous(distance, t, right, left, self._mean_step)
-        return _propagators.log_homogeneous(distance, t, left, right, -self._mean_step)
+            return propagators.log_homogeneous(distance, t, right, left, self._mean_step)
+        return propagators.log_homogeneous(distance, t, left, right, -self._mean_step)
 
     def _log_split(self, right: Floats, left: Floats) -> Floats:
         return log_binomial(right, left, *self._bias)
@@ -86,7 +88,7 @@ class Homogeneous(Population):
         return log_poisson(n, t)
 
     def _walker(self, m: int) -> Walker:
-        return _open_line.homogeneous(self.gamma_plus, self.gamma_minus, m)
+        return open_line.homogeneous(self.gamma_plus, self.gamma_minus, m)
 
     def _walled_walker(self, m: int, span: int) -> Walker:
         return walled.homogeneous(self.gamma_plus, self.gamma_minus, m, span)

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hetlib import _limits, _open_line, _propagators
+from hetlib import _limits
 from hetlib._arguments import positive, within
-from hetlib._homogeneous import Homogeneous
+from hetlib._laws import propagators
+from hetlib._laws.walker import Walker
 from hetlib._numerics.logpmf import log_negative_binomial
-from hetlib._population import Population
+from hetlib._passage import open_line
+from hetlib._passage.wall import law as walled
+from hetlib._populations.homogeneous import Homogeneous
+from hetlib._populations.population import Population
 from hetlib._types import Floats
-from hetlib._walker import Walker
-from hetlib._wall import law as walled
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ class Heterogeneous(Population):
 
     def _log_position(self, distance: Floats, t: Floats, rightward: bool) -> Floats:
         shapes = (self.alpha_plus, self.alpha_minus)
-        return _propagators.log_heterogeneous(distance, t, *(shapes if rightward else shapes[::-1]))
+        return propagators.log_heterogeneous(distance, t, *(shapes if rightward else shapes[::-1]))
 
     def _log_split(self, right: Floats, left: Floats) -> Floats:
         # Any time gives the same quotient. The likeliest one keeps all three terms small.
@@ -96,7 +98,7 @@ class Heterogeneous(Population):
         return log_negative_binomial(n, self._alpha, t)
 
     def _walker(self, m: int) -> Walker:
-        return _open_line.heterogeneous(self.alpha_plus, self.alpha_minus, self.beta, m)
+        return open_line.heterogeneous(self.alpha_plus, self.alpha_minus, self.beta, m)
 
     def _walled_walker(self, m: int, span: int) -> Walker:
         return walled.heterogeneous(self.alpha_plus, self.alpha_minus, self.beta, m, span)

@@ -1,0 +1,31 @@
+"""Faults in the chapters' own cells."""
+
+from audit.catalogue.fault import Fault
+
+
+def _in_chapter(stem: str, name: str, right: str, wrong: str) -> Fault:
+    return Fault(f"chapter {stem[:2]}, {name}", f"chapters/{stem}.md", right, wrong)
+
+
+FAULTS = [
+    _in_chapter(*entry)
+    for entry in (
+        ("01-one-walker", "gain from the wrong side", "h * p(k - 1, t)", "h * p(k + 1, t)"),
+        ("02-population", "Jacobian dropped", "old_density * jacobian", "old_density"),
+        ("02-population", "beta as a scale", "ALPHA_MINUS, 1 / BETA", "ALPHA_MINUS, BETA"),
+        ("03-space", "shapes swapped", "xi = q ** (alpha_p - 1) * (1 - q) ** (alpha_m - 1)",
+         "xi = q ** (alpha_m - 1) * (1 - q) ** (alpha_p - 1)"),
+        ("04-time", "one jump too many", "so_far + len(columns)", "so_far + len(columns) + 1"),
+        ("05-variance", "difference reversed", "delta: ALPHA_PLUS - ALPHA_MINUS",
+         "delta: ALPHA_MINUS - ALPHA_PLUS"),
+        ("06-first-passage", "m/n dropped", "ballot = share * orders", "ballot = orders"),
+        ("07-survival", "wrong parity", "steps = M + 2 * lefts", "steps = M + 1 + 2 * lefts"),
+        ("08-fastest", "wrong shape", "front = sp.rf(alpha_p, m)", "front = sp.rf(alpha_m, m)"),
+        ("09-asymptotics", "m off by one", "t) / sp.gamma(m)", "t) / sp.gamma(m + 1)"),
+        ("10-replication", "m/n dropped", "phi = m / n * P_bar", "phi = P_bar"),
+        ("11-when-it-helps", "beta as a scale", "(alpha_p / beta) ** m", "(alpha_p * beta) ** m"),
+        ("12-walls", "wall one site nearer", "gains[-wall:]", "gains[-wall - 1 : -1]"),
+        ("13-changing-rates", "pairs counted once", "from_rates = 2 * ", "from_rates = "),
+        ("14-data", "chance left in the spread", "luck = growth / span + ", "luck = "),
+    )
+]  # fmt: skip
