@@ -1,8 +1,10 @@
 """The population whose walkers draw their rates from gamma laws."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import gammainccinv, gammaincinv, softmax
 
 from hetlib import _limits
 from hetlib._arguments import positive, within
@@ -12,6 +14,7 @@ from hetlib._numerics.logpmf import log_negative_binomial
 from hetlib._passage import open_line
 from hetlib._passage.wall import law as walled
 from hetlib._populations.homogeneous import Homogeneous
+from hetlib._populations.kinds import Draw, Kinds
 from hetlib._populations.population import Population
 from hetlib._types import Floats
 
@@ -48,6 +51,33 @@ class Heterogeneous(Population):
     def homogeneous(self) -> Homogeneous:
         """Return the uniform population with the same mean rates."""
         return Homogeneous(self.alpha_plus / self.beta, self.alpha_minus / self.beta)
+
+    def _draw(self, rng: np.random.Generator, size: int) -> Draw:
+        right = rng.gamma(self.alpha_plus, 1 / self.beta, size)
+        return right, lambda chosen: rng.gamma(self.alpha_minus, 1 / self.beta, chosen.size)
+
+    @property
+    def _mean_rates(self) -> tuple[float, float]:
+        return self.alpha_plus / self.beta, self.alpha_minus / self.beta
+
+    def _kinds(self, step: float, power: float, floor: float) -> Kinds:
+        return Kinds.independent(
+            self._nodes(self.alpha_plus, step, power, floor),
+            self._nodes(self.alpha_minus, step, 0, floor),
+        )
+
+    def _nodes(
+        self, shape: float, step: float, power: float, floor: float
+    ) -> tuple[Floats, Floats]:
+        """Return the trapezoid rule in log rate, with nodes that thin out below `floor`."""
+        step = min(step, 0.7 / math.sqrt(shape + 5))
+        bend = math.log(min(floor * self.beta, 1)) - 2
+        lowest = math.log(gammaincinv(shape, 1e-18)) if shape > 1 else -math.inf
+        first = max(lowest, bend - math.log(45 / min(shape, 1)))
+        s = np.arange(first, math.log(gammainccinv(shape + power, 1e-18)) + 2 * step, step)
+        stretch = np.exp(bend - s) if first > lowest else np.zeros_like(s)
+        x = s - stretch
+        return np.exp(x) / self.beta, softmax(shape * x - np.exp(x) + np.log1p(stretch))
 
     @property
     def _alpha(self) -> float:

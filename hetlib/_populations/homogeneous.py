@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from hetlib import _limits
 from hetlib._arguments import positive
 from hetlib._laws import propagators
@@ -9,6 +11,7 @@ from hetlib._laws.walker import Walker
 from hetlib._numerics.logpmf import log_binomial, log_poisson
 from hetlib._passage import open_line
 from hetlib._passage.wall import law as walled
+from hetlib._populations.kinds import Draw, Kinds
 from hetlib._populations.population import Population
 from hetlib._types import Floats
 
@@ -54,6 +57,16 @@ class Homogeneous(Population):
     def homogeneous(self) -> "Homogeneous":
         """Return this population, which is its own uniform twin."""
         return self
+
+    def _draw(self, rng: np.random.Generator, size: int) -> Draw:
+        return np.full(size, self.gamma_plus), lambda chosen: np.full(chosen.size, self.gamma_minus)
+
+    @property
+    def _mean_rates(self) -> tuple[float, float]:
+        return self.gamma_plus, self.gamma_minus
+
+    def _kinds(self, step: float, power: float, floor: float) -> Kinds:
+        return Kinds(np.array([self.gamma_plus]), np.array([self.gamma_minus]), np.ones(1))
 
     @property
     def _unit(self) -> float:

@@ -11,6 +11,7 @@ from hetlib._arguments import reals, require, wall_site, whole
 from hetlib._laws.arrival import FirstPassage
 from hetlib._laws.discrete import DiscreteLaw
 from hetlib._laws.walker import Walker
+from hetlib._populations.kinds import Draw, Kinds
 from hetlib._types import Floats
 
 
@@ -132,6 +133,23 @@ class Population(ABC):
         k, n = k[possible], n[possible]
         result[possible] = self._log_split((n + k) / 2, (n - k) / 2)
         return result
+
+    @abstractmethod
+    def _draw(self, rng: np.random.Generator, size: int) -> Draw:
+        """Draw the rates of new walkers. Samplers rely on this, so it uses no other law."""
+
+    @property
+    @abstractmethod
+    def _mean_rates(self) -> tuple[float, float]:
+        """The mean rates to the right and to the left, which may be infinite."""
+
+    @abstractmethod
+    def _kinds(self, step: float, power: float, floor: float) -> Kinds:
+        """Return nodes about `step` apart in log rate, or closer.
+
+        They reach far enough to average a function that grows like the rightward rate to this
+        `power`. Below the rate `floor`, they need only suit a function that is smooth at 0.
+        """
 
     # What a population supplies. Times and rates below are in its own unit of time.
 
