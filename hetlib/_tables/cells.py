@@ -1,0 +1,131 @@
+"""Turn columns of text into numbers and ids, and refuse what could be read in two ways."""
+
+import math
+import re
+from collections import Counter
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hetlib._types import Floats
+
+_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "none", "null"}
+_OTHER = {".": ",", ",": "."}
+_GAPS = " '’\u00a0\u202f\u2009"  # between thousands
+_NUMBER = {
+    mark: re.compile(
+        rf"[-+−]?(?:[1-9]\d{{0,2}}(?:[{other}{_GAPS}]\d{{3}})+|\d+|(?=[{mark}]\d))"
+        rf"(?:[{mark}]\d*)?(?:[eE][-+−]?\d+)?"
+    )
+    for mark, other in _OTHER.items()
+}
+_TO_PYTHON = {
+    mark: str.maketrans({mark: ".", "−": "-"} | dict.fromkeys(other + _GAPS))
+    for mark, other in _OTHER.items()
+}
+_WHOLE = re.compile(r"[-+]?\d{1,30}(?:[.,]\d+)?(?:[eE][-+]?\d\d?)?")
+
+
+class Column(NamedTuple):
+    """The cells under one name, and the line that each is on."""
+
+    name: str
+    cells: list[str]
+    lines: list[int]
+
+    def at(self, cell: str) -> str:
+        """Say where a cell first appears."""
+        return f"line {self.lines[self.cells.index(cell)]} has {cell[:40]!r} under {self.name!r}"
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in _MISSING
+
+
+def decimal_mark(columns: list[Column], delimiter: str) -> str:
+    """Return the decimal mark. A number such as 0,5 shows it, and 1,234 does not."""
+    proofs: dict[str, str] = {}
+    doubts: dict[str, str] = {}
+    for column in columns:
+        for mark, other in _OTHER.items():
+            for cell in column.cells:
+                if mark in cell and _NUMBER[mark].fullmatch(cell):
+                    if not _NUMBER[other].fullmatch(cell):
+                        proofs[mark] = column.at(cell)
+                        break
+                    if mark not in doubts:
+                        doubts[mark] = column.at(cell)
+    if len(proofs) == 2:
+        raise ValueError(f"decimal points and commas are mixed: {proofs['.']}, and {proofs[',']}")
+    if delimiter == ",":
+        doubts.pop(".", None)  # a program that writes decimal commas separates by something else
+    if doubts and not proofs:
+        raise _two_readings(next(iter(doubts.values())))
+    return next(iter(proofs), ".")
+
+
+def numbers(column: Column, mark: str, stated: bool) -> Floats:
+    """Return finite numbers, and NaN where missing. `stated` says that the user gave the mark."""
+    other = _OTHER[mark]
+
+    def number(cell: str) -> float:
+        if other not in cell and "_" not in cell:
+            try:
+                return float(cell.replace(mark, "."))
+            except ValueError:
+                pass
+        if is_missing(cell):
+            return math.nan
+        if not _NUMBER[mark].fullmatch(cell):
+            raise ValueError(f"{column.at(cell)}, which is not a number. Correct it or empty it")
+        if other in cell and mark not in cell and not stated:
+            raise _two_readings(column.at(cell))
+        return float(cell.translate(_TO_PYTHON[mark]))
+
+    values = np.fromiter(map(number, column.cells), np.float64, len(column.cells))
+    if np.isinf(values).any():
+        cell = column.cells[np.isinf(values).argmax()]
+        raise ValueError(f"{column.at(cell)}, which is not finite. Correct it or empty it")
+    if np.isnan(values).all():
+        raise ValueError(f"column {column.name!r} is empty, from line {column.lines[0]} on")
+    return values
+
+
+def ids(column: Column) -> NDArray[Any]:
+    """Return whole numbers if every id is one, or else the text. A missing id is None."""
+    counts = Counter(column.cells)
+    present = [cell for cell in counts if not is_missing(cell)]
+    if not present:
+        raise ValueError(f"column {column.name!r} is empty, from line {column.lines[0]} on")
+    whole = {cell: value for cell in present if (value := _whole(cell, column)) is not None}
+    others = [cell for cell in present if cell not in whole]
+    if whole and others and all(counts[cell] == 1 and cell[0].isalpha() for cell in others):
+        raise ValueError(f"{column.at(others[0])}, among ids that are numbers. Is it a summary?")
+    meaning: dict[str, int | str] = {cell: cell for cell in present}
+    if not others:
+        spellings: dict[int, str] = {}
+        for cell, value in whole.items():
+            if (first := spellings.setdefault(value, cell)) != cell:
+                raise ValueError(f"{column.at(first)} and {column.at(cell)}. Are they one id?")
+        meaning.update(whole)
+    entries = list(map(meaning.get, column.cells))
+    plain = len(whole) == len(counts) and max(map(abs, whole.values())) < 2**63
+    return np.array(entries, dtype=np.int64 if plain else object)
+
+
+def _whole(cell: str, column: Column) -> int | None:
+    if not _WHOLE.fullmatch(cell):
+        return None
+    value = Decimal(cell.replace(",", "."))
+    if "E" in cell and value >= 1e9 and len(value.as_tuple().digits) <= value.adjusted():
+        raise ValueError(f"{column.at(cell)}: a spreadsheet has rounded this id. Export it again")
+    return int(value) if value == int(value) else None
+
+
+def _two_readings(place: str) -> ValueError:
+    return ValueError(
+        f"{place}, where the mark may part either decimals or thousands. "
+        "Say which is the decimal mark, with decimal='.' or decimal=','"
+    )
