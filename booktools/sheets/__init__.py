@@ -1,0 +1,1 @@
+"""Problem sheets for credit: numbers of their own for each student, and a private key."""
