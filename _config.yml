@@ -28,6 +28,7 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx_exercise
+    - sphinx_proof
     - sphinx-mathjax-offline
   local_extensions:
     booktools.extension: .
@@ -43,20 +44,22 @@ sphinx:
     math_eqref_format: "({number})"
     nb_merge_streams: true
     nb_render_markdown_format: myst
-    nb_code_prompt_show: Show the code
-    nb_code_prompt_hide: Hide the code
+    # One count for all boxes, so that a number names one of them.
+    prf_realtyp_to_countertyp: {definition: proposition, theorem: proposition}
+    togglebutton_open_on_print: false  # or printing a page would show its solutions
+    html_domain_indices: false
+    html_use_index: false  # the book has a page of its own for the index
     napoleon_use_param: false
     napoleon_use_rtype: false
     myst_heading_anchors: 2
     latex_domain_indices: false
+    latex_use_xindy: false
     latex_additional_files: [booktools/latex/book.sty, booktools/latex/bbm.sty]
     latex_elements:
       papersize: a4paper
       extrapackages: \usepackage{book}
       figure_align: H  # a floating figure would split a cell, or give away a prediction
       tableofcontents: \sphinxtableofcontents\introduction
-      makeindex: ""  # it would list only hetlib's names
-      printindex: ""
     html_context:
       default_mode: auto
     html_theme_options:

@@ -30,9 +30,11 @@ parts:
   - caption: Appendices
     chapters:
       - file: chapters/appendix-notation
+      - file: chapters/appendix-glossary
       - file: chapters/appendix-sympy
       - file: chapters/appendix-numerics
       - file: chapters/appendix-simulation
       - file: chapters/appendix-hetlib
       - file: chapters/appendix-teaching
       - file: chapters/appendix-bibliography
+      - file: chapters/appendix-index

@@ -13,7 +13,10 @@ def _entries() -> dict[str, Entry]:
 
 
 def _surnames(key: str) -> list[str]:
-    return [" ".join(person.last_names) for person in _entries()[key].persons["author"]]
+    return [
+        " ".join([*person.prelast_names, *person.last_names]).replace("others", "et al.")
+        for person in _entries()[key].persons["author"]
+    ]
 
 
 def in_text(keys: list[str], parenthetical: bool) -> str:
@@ -31,7 +34,7 @@ def in_full(key: str) -> str:
     fields = _entries()[key].fields
     source = [fields.get("journal"), fields.get("volume") and f"vol. {fields['volume']}"]
     source += [fields.get("publisher"), fields.get("pages") and f"p. {fields['pages']}"]
-    source += [fields.get("doi") and f"doi:{fields['doi']}"]
+    source += [fields.get("doi") and f"doi:{fields['doi']}", fields.get("note")]
     title = fields["title"].replace("{", "").replace("}", "")
     details = ", ".join(filter(None, source))
     return f"{', '.join(_surnames(key))} ({fields['year']}). *{title}*. {details}".strip()

@@ -6,15 +6,6 @@ from sphinx.application import Sphinx
 _LONG_TABLE = 30  # rows; past this, Sphinx's LaTeX tables no longer wrap their text
 
 
-def prepare_cells(app: Sphinx, page: nodes.document) -> None:
-    """Drop the cells that take an answer, which only a notebook can, and label folded checks."""
-    for cell in list(page.findall(nodes.container)):
-        if "tag_answer" in cell["classes"]:
-            cell.parent.remove(cell)
-        elif "tag_hide-cell" in cell["classes"]:
-            cell["prompt_show"], cell["prompt_hide"] = "Show the checks", "Hide the checks"
-
-
 def prepare_printed_tables(app: Sphinx, page: nodes.document, name: str) -> None:
     """Share the page equally among a long table's columns, and let empty entries take no line."""
     if app.builder.format != "latex":

@@ -1,11 +1,23 @@
 """The book's Sphinx extension. It only connects the other modules to the build."""
 
+import importlib
+import sys
 from pathlib import Path
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from booktools import buttons, cache, doctree, offline
+from booktools import (
+    boxes,
+    buttons,
+    cache,
+    doctree,
+    folding,
+    kernels,
+    offline,
+    sources,
+    subject_index,
+)
 
 _HERE = Path(__file__).parent
 
@@ -15,11 +27,26 @@ def _add_folders(app: Sphinx, config: Config) -> None:
     config.templates_path.append(str(_HERE / "templates"))
 
 
+def _set_up_from(root: Path, app: Sphinx) -> dict[str, bool]:
+    """Hand over to the copy of the book that is being built, when another one is installed."""
+    for name in [name for name in sys.modules if name.split(".")[0] in ("booktools", "hetlib")]:
+        del sys.modules[name]
+    sys.path.insert(0, str(root))
+    extension = importlib.import_module(__name__)
+    if root != extension.sources.ROOT:
+        raise FileNotFoundError(f"{root} has no booktools folder, so it is not a copy of the book")
+    return dict(extension.setup(app))
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
+    if (root := Path(app.srcdir).resolve()) != sources.ROOT:
+        return _set_up_from(root, app)
+    kernels.use_this_copy()
+    for part in (boxes, folding, subject_index):
+        part.connect(app)
     app.connect("config-inited", cache.select)
     app.connect("builder-inited", cache.fill)
     app.connect("config-inited", _add_folders)
-    app.connect("doctree-read", doctree.prepare_cells)
     app.connect("doctree-resolved", doctree.prepare_printed_tables)
     app.connect("html-page-context", offline.prepare)
     app.connect("html-page-context", buttons.add, priority=600)  # after the theme's own

@@ -1,4 +1,4 @@
-"""Starting kernels side by side."""
+"""Starting kernels side by side, on this copy of the book."""
 
 import os
 from collections.abc import Callable
@@ -6,7 +6,15 @@ from typing import TypeVar
 
 from traitlets.config import Config
 
+from booktools import sources
+
 _Result = TypeVar("_Result")
+
+
+def use_this_copy() -> None:
+    """Make the kernels started from here import this copy's hetlib, whichever is installed."""
+    others = os.environ.get("PYTHONPATH")
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(sources.ROOT), others]))
 
 
 def private_sockets(folder: str) -> Config:

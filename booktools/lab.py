@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from booktools import notebooks, sources
+from booktools import kernels, notebooks, sources
 
 _FOLDER = "my-notebooks"
 # These go into this environment, and leave the reader's own Jupyter settings alone.
@@ -23,6 +23,7 @@ def add_missing_notebooks(folder: Path) -> None:
 
 
 def main() -> int:
+    kernels.use_this_copy()
     add_missing_notebooks(sources.ROOT / _FOLDER)
     settings = Path(sys.prefix, "share/jupyter/lab/settings/overrides.d")
     settings.mkdir(parents=True, exist_ok=True)

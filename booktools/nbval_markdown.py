@@ -12,7 +12,7 @@ import nbformat
 import pytest
 
 from booktools import sources
-from booktools.kernels import start_patiently
+from booktools.kernels import start_patiently, use_this_copy
 
 pytest.register_assert_rewrite("nbval")
 
@@ -38,10 +38,13 @@ class MarkdownChapter(IPyNbFile):  # type: ignore[misc]
         overrides = dict(setting.split("=", 1) for setting in self.config.getoption("set"))
         sources.set_parameters(self.nb, overrides)
         cells = [nbformat.v4.new_code_cell(STRICT_WARNINGS), *sources.code_cells(self.nb)]
-        for number, cell in enumerate(cells):
+        runs = [(f"Cell {number}", number) for number in range(len(cells))]
+        if self.config.getoption("again"):
+            runs += [(f"Again {number}", number) for number in range(len(cells) - 1, 0, -1)]
+        for name, number in runs:
             # No options are taken from the cell, so that no tag can skip it or excuse an error.
             yield IPyNbCell.from_parent(
-                self, name=f"Cell {number}", cell_num=number, cell=cell, options=defaultdict(bool)
+                self, name=name, cell_num=number, cell=cells[number], options=defaultdict(bool)
             )
 
 
@@ -53,9 +56,13 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         metavar="NAME=VALUE",
         help="change a parameter at the top of every chapter that has it",
     )
+    parser.addoption(
+        "--again", action="store_true", help="then run each cell once more, last to first"
+    )
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    use_this_copy()
     settings = config.getoption("set")
     known = sources.parameter_names() if settings else set()
     for setting in settings:

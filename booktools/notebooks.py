@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import hetlib
-from booktools import citations, numbering, sources
+from booktools import citations, glossary, numbering, sources
 from booktools.plain_markdown import Converter
 
 WHEEL = f"hetlib-{hetlib.__version__}-py3-none-any.whl"
@@ -50,6 +50,9 @@ def export(page: Path, numbers: numbering.Numbering, *, solutions: bool) -> Note
             cells.extend(_plain_cells(cell, plain))
     except ValueError as error:
         raise ValueError(f"{page.name}: {error}") from None
+    if terms := sorted(plain.terms, key=str.casefold):
+        meanings = (f"- **{term}.** {plain(glossary.definitions()[term])}" for term in terms)
+        cells.append(new_markdown_cell("\n".join(["## Terms used above", "", *meanings])))
     references = "\n".join(f"- {citations.in_full(key)}" for key in sorted(plain.cited))
     cells.append(new_markdown_cell(f"## References\n\n{references}"))
     for number, cell in enumerate(cells):
@@ -101,10 +104,10 @@ def _plain_cells(cell: NotebookNode, plain: Converter) -> Iterator[NotebookNode]
         if text := plain(cell.source):
             yield new_markdown_cell(text)
         return
-    hidden = {"hide-input", "hide-cell"} & set(sources.tags(cell))
-    folded = {"jupyter": {"source_hidden": True}} if hidden else {}
+    figure = cell.metadata.get("mystnb", {}).get("figure")
+    folded = {"jupyter": {"source_hidden": True}} if figure else {}
     yield new_code_cell(cell.source, metadata=folded)
-    if figure := cell.metadata.get("mystnb", {}).get("figure"):
+    if figure:
         caption = f"**Fig. {plain.number(figure['name'])}.** {plain(figure['caption'])}"
         yield new_markdown_cell(caption)
 

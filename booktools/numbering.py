@@ -1,4 +1,4 @@
-"""The numbers that the site gives to chapters, equations, figures and exercises."""
+"""The numbers that the site gives to chapters, equations, figures, boxes and exercises."""
 
 import re
 from collections import Counter
@@ -11,15 +11,20 @@ _LABELS = {
     "equation": r"(?m)\$\$ \((\S+)\)$",
     "figure": r"(?m)^ +name: (fig-\S+)$",
     "exercise": r"(?m)^:label: (ex-\S+)$",
+    "box": r"(?m)^:::\{prf:\w+\}.*\n:label: (\S+)$",
 }
 
 
 @dataclass
 class Numbering:
-    """`labels` maps a label to a number such as 3.2; `places` maps a file name to its place."""
+    """`labels` maps a label to a number such as 3.2; `places` maps a file name to its place.
+
+    `kinds` maps the label of a box to a word such as Theorem.
+    """
 
     labels: dict[str, str] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
+    kinds: dict[str, str] = field(default_factory=dict)
 
 
 @cache
@@ -35,6 +40,8 @@ def of_book() -> Numbering:
         else:
             title = re.findall(r"(?m)^# (.+)", text)[0]
             prefix, result.places[page.name] = "", f"the book's page \u201c{title}\u201d"
+        for kind, label in re.findall(r"(?m)^:::\{prf:(\w+)\}.*\n:label: (\S+)$", text):
+            result.kinds[label] = kind.title()
         for kind, pattern in _LABELS.items():
             for label in re.findall(pattern, text):
                 counts[kind, prefix] += 1

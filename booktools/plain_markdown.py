@@ -3,13 +3,15 @@
 import re
 from dataclasses import dataclass, field
 
-from booktools import citations
+from booktools import citations, glossary
 from booktools.numbering import Numbering
 
 _DISPLAY_MATH = re.compile(r"(?ms)^\$\$\n(.*?)\n\$\$(?: \((\S+)\))?$")
 _ROLE = re.compile(r"\{([\w:]+)\}`([^`]+)`")
 _PAGE_LINK = re.compile(r"\[([^\]]+)\]\(([\w-]+\.md)(?:#[\w-]+)?\)")
 _ADMONITION = re.compile(r"(?ms)^:::\{admonition\} ([^\n]+)\n:class: ([^\n]+)\n(.*?)^:::$")
+_BOX = re.compile(r"(?ms)^:::\{prf:\w+\} ([^\n]+)\n:label: (\S+)\n(.*?)^:::$")
+_INDEX = re.compile(r"(?m)^:::\{index\} .+\n:::\n*")
 _EXERCISE = re.compile(r"(?m)^:::\{exercise-start\} (.+)\n:label: (\S+)\n:::$")
 _SOLUTION = re.compile(r"(?m)^:::\{solution-start\} (\S+)\n:class: dropdown\n:::$")
 _BLOCK_END = re.compile(r"(?m)^:::\{(?:exercise|solution)-end\}\n:::$")
@@ -18,16 +20,19 @@ _LEFT_OVER = re.compile(r"(?m)^(?::::|```\{|\([\w-]+\)=).*|\$\$ \(.*")
 
 @dataclass
 class Converter:
-    """Converts the text of one notebook, and remembers what it cites."""
+    """Converts the text of one notebook, and remembers the works and the terms that it names."""
 
     numbering: Numbering
     cited: set[str] = field(default_factory=set)
+    terms: set[str] = field(default_factory=set)
 
     def __call__(self, text: str) -> str:
         text = _DISPLAY_MATH.sub(self._display_math, text)
         text = _ROLE.sub(self._role, text)
         text = _PAGE_LINK.sub(self._page_link, text)
         text = _ADMONITION.sub(_admonition, text)
+        text = _BOX.sub(lambda at: _quoted(f"{self.box_name(at[2])} ({at[1]})", at[3]), text)
+        text = _INDEX.sub("", text)
         text = _EXERCISE.sub(lambda at: f"### Exercise {self.number(at[2])} ({at[1]})", text)
         text = _SOLUTION.sub(lambda at: f"#### Solution to Exercise {self.number(at[1])}", text)
         text = _BLOCK_END.sub("", text)
@@ -38,8 +43,13 @@ class Converter:
     def number(self, label: str) -> str:
         """Return the number that the site gives to a label."""
         if label not in self.numbering.labels:
-            raise ValueError(f"no equation, figure or exercise has the label {label!r}")
+            raise ValueError(f"no equation, figure, box or exercise has the label {label!r}")
         return self.numbering.labels[label]
+
+    def box_name(self, label: str) -> str:
+        """Return a name such as "Theorem 3.1"."""
+        number = self.number(label)
+        return f"{self.numbering.kinds[label]} {number}"
 
     def _display_math(self, match: re.Match[str]) -> str:
         # One line, so that it survives inside a block quote.
@@ -53,6 +63,12 @@ class Converter:
             return f"({self.number(target)})"
         if role == "numref":
             return f"{'Exercise' if target.startswith('ex-') else 'Fig.'} {self.number(target)}"
+        if role == "prf:ref":
+            return self.box_name(target)
+        if role == "term":
+            words, _, term = target.removesuffix(">").partition(" <")
+            self.terms.add(glossary.headword(term or words))
+            return words
         if role in ("cite:t", "cite:p"):
             keys = [key.strip() for key in target.split(",")]
             self.cited.update(keys)
@@ -71,4 +87,9 @@ def _admonition(match: re.Match[str]) -> str:
     title, classes, body = match[1], match[2], match[3].strip()
     if "dropdown" in classes:
         return f"<details><summary>{title} (click to open)</summary>\n\n{body}\n\n</details>"
-    return "\n".join(f"> {line}".rstrip() for line in [f"**{title}**", "", *body.splitlines()])
+    return _quoted(title, body)
+
+
+def _quoted(title: str, body: str) -> str:
+    lines = [f"**{title}**", "", *body.strip().splitlines()]
+    return "\n".join(f"> {line}".rstrip() for line in lines)

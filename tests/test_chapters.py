@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from booktools import sources
+from booktools import rerun, sources
 
 each_page = pytest.mark.parametrize("page", sources.pages(), ids=lambda page: page.stem)
 each_running_page = pytest.mark.parametrize(
@@ -15,6 +15,19 @@ each_running_page = pytest.mark.parametrize(
 )
 TEACHING = [page for page in sources.numbered_pages() if "replication" not in page.name]
 each_chapter = pytest.mark.parametrize("page", TEACHING, ids=lambda page: page.stem)
+each_numbered_page = pytest.mark.parametrize(
+    "page", sources.numbered_pages(), ids=lambda page: page.stem
+)
+STATISTICAL = {f"check.{name}" for name in ("counts", "times", "mean", "proportion", "same_law")}
+
+
+def called(tree):
+    return {ast.unparse(node.func) for node in ast.walk(tree) if isinstance(node, ast.Call)}
+
+
+def claims(tree):
+    blocks = (node for node in ast.walk(tree) if isinstance(node, ast.With))
+    return [block for block in blocks if "check.claim" in called(block.items[0])]
 
 
 def text(page):
@@ -107,21 +120,63 @@ def test_chance_comes_from_the_visible_seed(page):
 
 @each_chapter
 def test_a_chapter_has_its_parts(page):
-    for part in ("In this chapter", "Predict, then run", "## Summary", "## Exercises"):
+    for part in ("In this chapter", "Predict, then run", "## Summary", "## Exercises", "{prf:"):
         assert part in text(page)
     assert len(figures(page)) >= 3
     assert 3 <= len(exercises(page)) == text(page).count("{exercise-start}") <= 5
+    assert any(title.startswith("Proof") for title, _, _ in exercises(page))
 
 
 @each_chapter
 def test_exercises_are_graded_solved_and_checkable(page):
     for title, statement, solution in exercises(page):
-        assert re.match("(Easy|Medium|Hard): ", title)
+        assert re.match("(Easy|Medium|Hard|Proof): ", title)
         assert "Hint" in statement or not title.startswith("Hard")
-        assert "{code-cell}" in solution
+        assert "{code-cell}" in solution or title.startswith("Proof")
         for code in re.findall(r'check\.answer\(\.\.\., "(\w+)"\)', statement):
             assert code in solution
 
 
+@each_numbered_page
+def test_a_chapter_leads_somewhere(page):
+    assert "{cite:" in text(page).partition("## Further reading")[2].partition("\n## ")[0]
+    assert ":::{index}" in text(page)
+    assert "check.parameters(globals())" in text(page)
+
+
+@each_running_page
+def test_any_cell_can_be_run_again(page):
+    assert not rerun.hazards([cell.source for cell in sources.code_cells(sources.read(page))])
+
+
+@each_running_page
+def test_checks_are_folded_behind_one_verdict(page):
+    body = re.sub(r"(?s):::\{solution-start\}.*?\{solution-end\}", "", text(page))
+    for cell in sources.code_cells(sources.read(page)):
+        tags, tree = sources.tags(cell), ast.parse(cell.source)
+        assert "hide-cell" not in tags
+        if "check" in tags:
+            assert len(claims(tree)) == 1, cell.source
+        elif cell.source in body and page in sources.numbered_pages():
+            loud = called(tree) & (STATISTICAL | {"check.close", "check.identity", "check.claim"})
+            assert not loud, cell.source
+        if cell.source.startswith("import "):
+            assert "hide-input" in tags
+
+
+@each_running_page
+def test_every_statistical_claim_rejects_a_wrong_law(page):
+    for cell in sources.code_cells(sources.read(page)):
+        for block in claims(ast.parse(cell.source)):
+            assert "check.rejects" in called(block) or not called(block) & STATISTICAL, cell.source
+
+
 def test_the_book_has_enough_exercises():
     assert sum(len(exercises(page)) for page in TEACHING) >= 45
+
+
+@each_chapter
+def test_only_a_notebook_asks_for_an_answer_to_be_entered(page):
+    for _, statement, _ in exercises(page):
+        assert not re.search(r"\b[Ee]nter\b", statement.partition("```{code-cell}")[0])
+        assert statement.count("check.answer(...") == statement.count("\n# Enter ")

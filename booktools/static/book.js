@@ -21,3 +21,31 @@ document.addEventListener("DOMContentLoaded", () => {
 
 // Search fetches each page that it finds, to quote from it. From a disk that is forbidden.
 if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
+
+// One control opens or folds all the code on a page. The choice carries over to the next page.
+document.addEventListener("DOMContentLoaded", () => {
+  const article = document.querySelector("article");
+  const folds = article?.querySelectorAll("details.code");
+  if (!folds?.length) return;
+  const control = document.createElement("div");
+  control.className = "code-control";
+  control.role = "radiogroup";
+  control.ariaLabel = "Code to show";
+  control.innerHTML = "Code to show:" + ["none", "derivations", "all"]
+    .map(depth => `<label><input type="radio" name="code" value="${depth}">${depth}</label>`)
+    .join("");
+  const show = depth => {
+    article.dataset.code = depth;
+    control.querySelector(`[value=${depth}]`).checked = true;
+    for (const fold of folds)
+      fold.open = depth === "all" || (depth === "derivations" && fold.matches(".derivation"));
+  };
+  control.addEventListener("change", event => {
+    show(event.target.value);
+    try { sessionStorage.setItem("code", event.target.value); } catch { /* storage is off */ }
+  });
+  article.querySelector("h1").after(control);
+  let chosen;
+  try { chosen = sessionStorage.getItem("code"); } catch { /* storage is off */ }
+  show(chosen ?? "derivations");
+});

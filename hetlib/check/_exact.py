@@ -11,17 +11,18 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from hetlib._arguments import reals, unwrap
-from hetlib._types import Reals
-from hetlib.check._verdict import report
+from hetlib._types import Floats, Reals
+from hetlib.check._verdict import gathered, in_a_claim, listed, number, pin, report
 
 _SIMPLIFIERS: tuple[Callable[[Any], Any], ...] = (
     sp.expand,
     lambda difference: sp.simplify(sp.expand_func(difference.rewrite(sp.gamma))),
     sp.simplify,
 )
+_SHORT_FORMULA = 70  # characters of LaTeX that fit in a sentence
 
 
-def identity(left: sp.Expr, right: sp.Expr) -> None:
+def identity(left: sp.Expr, right: sp.Expr, *, what: str = "") -> None:
     """Check that SymPy can reduce the difference of two expressions to zero.
 
     Examples
@@ -32,7 +33,12 @@ def identity(left: sp.Expr, right: sp.Expr) -> None:
     """
     difference = sp.sympify(left - right)
     holds = any(simplify(difference) == 0 for simplify in _SIMPLIFIERS)
-    report(holds, "Identity holds.", "" if holds else f"not shown to be zero: {difference}")
+    shorter = min((sp.latex(side, ln_notation=True) for side in (left, right)), key=len)
+    clause = f"{what} differ by exactly 0"
+    if len(shorter) <= _SHORT_FORMULA:
+        clause = f"{what} both equal ${shorter}$"
+    failure = "" if holds else f"not shown to be zero: {difference}"
+    report(holds, "Identity holds.", failure, what and clause)
 
 
 def evaluate(expression: sp.Expr, values: Mapping[sp.Symbol, ArrayLike]) -> Reals:
@@ -62,7 +68,9 @@ def evaluate(expression: sp.Expr, values: Mapping[sp.Symbol, ArrayLike]) -> Real
         return unwrap(np.reshape(results, arrays[0].shape)) if arrays else at()
 
 
-def close(actual: ArrayLike, expected: ArrayLike, rtol: float = 1e-9, atol: float = 0) -> None:
+def close(
+    actual: ArrayLike, expected: ArrayLike, rtol: float = 1e-9, atol: float = 0, *, what: str = ""
+) -> None:
     """Check that two numbers, or arrays of one shape, agree. NaN agrees with nothing.
 
     Examples
@@ -76,7 +84,28 @@ def close(actual: ArrayLike, expected: ArrayLike, rtol: float = 1e-9, atol: floa
     np.testing.assert_allclose(got, wanted, rtol=rtol, atol=atol, equal_nan=False)
     subject = "The values agree" if got.size == 1 else f"{got.size} values agree"
     mostly_absolute = atol > rtol * np.abs(wanted).max()
-    print(f"{subject} to " + (f"within {atol:g}." if mostly_absolute else f"a relative {rtol:g}."))
+    line = f"{subject} to " + (f"within {atol:g}." if mostly_absolute else f"a relative {rtol:g}.")
+    report(True, line, "", what and f"{what} {_agreement(got, wanted)}")
+
+
+def _agreement(got: Floats, wanted: Floats) -> str:
+    """Show a few values in full, and many by the pair that differs most."""
+    got, wanted = (side.ravel() for side in np.broadcast_arrays(got, wanted))
+    ours, theirs = ([number(value) for value in side[:3]] for side in (got, wanted))
+    if got.size <= 3 and ours == theirs:
+        return f"both give {listed(ours)}"
+    if got.size == 1:
+        return f"give {ours[0]} and {theirs[0]}"
+    with np.errstate(invalid="ignore"):
+        gaps = np.nan_to_num(np.abs(got - wanted))
+    worst = int(gaps.argmax())
+    one, other = number(got[worst]), number(wanted[worst])
+    if one != other and gaps[worst] > 1e-6 * np.abs(got[np.isfinite(got)]).max():
+        return f"are compared at {got.size:,} points, and are furthest apart at {one} and {other}"
+    low, high = number(wanted.min()), number(wanted.max())
+    if low == high:
+        return f"both give {low} at all {got.size:,} points"
+    return f"give the same {got.size:,} values, from {low} to {high}"
 
 
 def quoted(value: float, text: str) -> None:
@@ -93,9 +122,10 @@ def quoted(value: float, text: str) -> None:
         half_a_digit = 0.5 * 10.0 ** int(written.as_tuple().exponent)
     except (InvalidOperation, ValueError):
         raise ValueError(f"text must be a number such as '17.6' or '51%', got {text!r}") from None
-    number = float(value) * (100 if text.endswith("%") else 1)
-    if not abs(number - float(written)) <= half_a_digit * (1 + 1e-9):
-        raise AssertionError(f"the text says {text}, but the computed value is {number:.10g}")
+    computed = float(value) * (100 if text.endswith("%") else 1)
+    if not abs(computed - float(written)) <= half_a_digit * (1 + 1e-9):
+        raise AssertionError(f"the text says {text}, but the computed value is {computed:.10g}")
+    pin(number(float(written)) if "e" in text else text)
 
 
 @contextmanager
@@ -109,8 +139,10 @@ def rejects(what: str) -> Iterator[None]:
     Rejected, as it should be: the claim that 1 = 2.
     """
     try:
-        yield
+        with gathered():
+            yield
     except AssertionError:
-        print(f"Rejected, as it should be: {what}.")
+        clause = f"the test rejects {what}" if in_a_claim() else ""
+        report(True, f"Rejected, as it should be: {what}.", "", clause)
     else:
         raise AssertionError(f"the check accepted {what}")

@@ -1,8 +1,95 @@
-"""How a check reports its outcome."""
+"""How a check reports its outcome: on a line of its own, or as a clause of a claim."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import IPython
+from IPython.display import display
 
 
-def report(holds: object, success: str, failure: str) -> None:
-    """Print one line if the claim holds, and raise if it does not."""
+@dataclass
+class _Evidence:
+    clauses: list[str] = field(default_factory=list)
+    pinned: list[str] = field(default_factory=list)
+
+
+_open_claims: list[_Evidence] = []
+
+
+def report(holds: object, success: str, failure: str, clause: str = "") -> None:
+    """Raise if a check failed. Otherwise print a line, or give `clause` to the open claim."""
     if not holds:
         raise AssertionError(failure)
-    print(success)
+    if not _open_claims:
+        print(f"✓ {clause}." if clause else success)
+    elif clause:
+        _open_claims[-1].clauses.append(clause)
+
+
+def in_a_claim() -> bool:
+    """Tell whether a claim is gathering reports."""
+    return bool(_open_claims)
+
+
+def pin(text: str) -> None:
+    """Note that a number in the prose has been recomputed."""
+    if _open_claims:
+        _open_claims[-1].pinned.append(text)
+
+
+def listed(items: Sequence[str]) -> str:
+    """Return "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def number(value: float, digits: int = 4) -> str:
+    """Return a number as it would be written in a sentence of Markdown."""
+    if 10**digits <= abs(value) < 1e7:
+        return f"{value:,.0f}".replace("-", "\N{MINUS SIGN}")
+    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
+    if exponent:
+        factor = "" if mantissa == "1" else rf"{mantissa} \times "
+        return f"${factor}10^{{{int(exponent)}}}$"
+    return mantissa.replace("-", "\N{MINUS SIGN}").replace("inf", "infinity")
+
+
+@contextmanager
+def gathered() -> Iterator[_Evidence]:
+    """Keep what the checks inside the block report, instead of printing it."""
+    _open_claims.append(_Evidence())
+    try:
+        yield _open_claims[-1]
+    finally:
+        _open_claims.pop()
+
+
+@contextmanager
+def claim(subject: str) -> Iterator[None]:
+    """Run the checks inside the ``with`` block, and sum them up in one line.
+
+    Each check that is told `what` it compares adds a clause, with its values. The others
+    must pass too, in silence.
+
+    Examples
+    --------
+    >>> from hetlib import check
+    >>> with check.claim("A half"):
+    ...     check.close(1 / 4 + 1 / 4, 0.5, what="two quarters and the decimal")
+    ✓ A half: two quarters and the decimal both give 0.5.
+    """
+    with gathered() as evidence:
+        try:
+            yield
+        except AssertionError as error:
+            error.add_note(f"This was a check of: {subject}.")
+            raise
+    pinned = list(dict.fromkeys(evidence.pinned))
+    if not (evidence.clauses or pinned):
+        raise ValueError(f"no check in the claim {subject!r} says what it compares; pass what=")
+    text = "; ".join(evidence.clauses) or f"computed afresh as {listed(pinned)}"
+    line = f"✓ {subject}: {text}."
+    if IPython.get_ipython() is None:  # type: ignore[attr-defined]
+        print(line)
+    else:
+        display({"text/markdown": f"✓ **{subject}:** {text}.", "text/plain": line}, raw=True)
