@@ -84,12 +84,12 @@ def test_identical_walkers_are_refused(rng, options):
     assert len(fits_among(record(rng, (3, 2), size=60, **options) for _ in range(100))) <= 8
 
 
-def test_motion_blur_adds_no_bias_but_earns_a_caution(rng):
+def test_motion_blur_adds_no_bias_and_earns_no_caution(rng):
     columns = record(rng, size=4000, points=200, wait=0.05)
     track, time, position = (column.reshape(-1, 5).mean(axis=1) for column in columns)
     fit = fit_tracks(track, time, position, step=1)
     np.testing.assert_allclose(astuple(fit.population), TRUTH, rtol=0.15)
-    assert "Caution: the tracks are smoother" in repr(fit)
+    assert fit.cautions == {}
 
 
 def test_order_origin_and_units_do_not_matter(rng, data, expected):

@@ -59,7 +59,7 @@ def identifiers(name: str, values: object) -> tuple[Integers, list[Any]]:
         other = next(entry for entry in ids if not isinstance(entry, str))
         raise TypeError(f"{name} must be all text or all numbers, got {text[0]!r} and {other!r}")
     codes = {entry: code for code, entry in enumerate(ids)}
-    return np.array([codes.get(entry, -1) for entry in entries], dtype=np.int64), ids
+    return np.array([codes.get(entry, -1) for entry in entries], dtype=np.intp), ids
 
 
 def require_rows(name: str, column: Floats, valid: NDArray[np.bool_], allowed: str) -> None:

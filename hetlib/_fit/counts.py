@@ -7,9 +7,15 @@ from scipy.special import digamma, polygamma
 
 from hetlib import _limits
 from hetlib._arguments import positive
+from hetlib._fit.cautions.counts import examine
 from hetlib._fit.columns import complete_rows, measurements, require_durations, require_rows
 from hetlib._fit.result import Fit
-from hetlib._fit.uncertainty import MIN_WALKERS, Estimate, require_heterogeneity
+from hetlib._fit.uncertainty import (
+    MIN_WALKERS,
+    Estimate,
+    require_heterogeneity,
+    shows_heterogeneity,
+)
 from hetlib._numerics.logpmf import log_negative_binomial, log_poisson
 from hetlib._types import Floats
 
@@ -34,22 +40,25 @@ def fit_counts(right: ArrayLike, left: ArrayLike, duration: ArrayLike) -> Fit:
     Returns
     -------
     Fit
-        With `population`, 95% `intervals`, `left_out`, and `draw` for predictions.
+        With `population`, 95% `intervals`, `left_out`, `draw` for predictions, and `cautions`.
+        These test that the two counts are independent (``"rates"``), that each has the fitted
+        law (``"shape"``, ``"tail"``), and that the rates do not depend on the ``"duration"``.
 
     Raises
     ------
     ValueError
         If there are fewer than 10 walkers, if none ever steps one of the two ways, or if a
-        likelihood-ratio test at the 1% level cannot tell them from identical walkers.
+        likelihood-ratio test at the 1% level cannot tell them from identical walkers. The
+        error then says whether those pass the same tests.
 
     Examples
     --------
-    >>> right, left = [0, 3, 9, 1, 14, 6] * 50, [2, 0, 1, 7, 3, 0] * 50
+    >>> right, left = np.random.default_rng(1).negative_binomial([[3], [1]], 0.2, (2, 300))
     >>> fit_counts([*right, None], [*left, 4], duration=2)
     Fit to 300 walkers, with 95% intervals
-      alpha_plus  1.375     (1.143, 1.658)
-      alpha_minus 0.6677    (0.5582, 0.803)
-      beta        0.5329    (0.4415, 0.6474)
+      alpha_plus  2.978     (2.549, 3.498)
+      alpha_minus 0.8259    (0.7, 0.9777)
+      beta        0.4581    (0.39, 0.5416)
     Rows left out: 1 (missing right)
     """
     steps = {"right": measurements("right", right), "left": measurements("left", left)}
@@ -79,7 +88,8 @@ def fit_counts(right: ArrayLike, left: ArrayLike, duration: ArrayLike) -> Fit:
                 "Watch for longer, or use a model of walkers that only go one way"
             )
     likelihood = _Likelihood(np.array(list(steps.values()))[:, complete], times[complete])
-    return Fit(likelihood.estimate(), f"{walkers:,} walkers", left_out)
+    estimate, cautions = likelihood.estimate()
+    return Fit(estimate, f"{walkers:,} walkers", left_out, cautions)
 
 
 class _Likelihood:
@@ -89,11 +99,13 @@ class _Likelihood:
         self.counts, self.totals, self.times = counts, counts.sum(axis=0), times
         self.tallies = [np.unique(side, return_counts=True) for side in counts]
 
-    def estimate(self) -> Estimate:
-        """Return the maximum, with errors from the curvature there."""
+    def estimate(self) -> tuple[Estimate, dict[str, str]]:
+        """Return the maximum, with errors from the curvature there, and any cautions."""
         gain, beta = max(((self.gain(beta), beta) for beta in self.peaks()), default=(0.0, np.inf))
         evidence = np.sqrt(2 * max(gain, 0))
-        require_heterogeneity(evidence)
+        if not shows_heterogeneity(evidence):
+            rates = self.counts.sum(axis=1) / self.times.sum()
+            require_heterogeneity(evidence, examine(self.counts, self.times, rates, np.inf))
 
         shapes = self.shapes(beta)
         slopes = np.array([[1, 0, -shapes[0]], [0, 1, -shapes[1]], [0, 0, -1]]) / beta
@@ -102,7 +114,8 @@ class _Likelihood:
         floors = np.r_[0, 0, np.average(1 / self.times, weights=weights)]
         walkers = max(weights.sum() ** 2 / (weights @ weights), MIN_WALKERS)
         values = np.r_[shapes, 1] / beta
-        return Estimate(values, covariance, floors, walkers, evidence, per_step=True)
+        cautions = examine(self.counts, self.times, values[:2], beta)
+        return Estimate(values, covariance, floors, walkers, evidence, per_step=True), cautions
 
     def peaks(self) -> list[float]:
         """Return each beta with a local maximum. Very uneven durations can give several."""

@@ -1,10 +1,11 @@
-"""What a fit returns: a population, its uncertainty, and what was left out."""
+"""What a fit returns: a population, its uncertainty, what was left out, and any cautions."""
 
 import numpy as np
 from scipy.special import ndtri
 
 from hetlib import _limits
 from hetlib._arguments import generator, whole
+from hetlib._fit.cautions.verdict import paragraphs
 from hetlib._fit.uncertainty import TAIL, Estimate
 from hetlib._populations.heterogeneous import Heterogeneous
 from hetlib._populations.homogeneous import Homogeneous
@@ -28,12 +29,16 @@ class Fit:
         ``"beta"``. An end is 0 or ``inf`` where the data set no limit.
     left_out : dict
         The number of rows that were not used, for each reason. Empty if all were used.
+        ``"wild jump"`` counts the places where a track was split.
+    cautions : dict
+        For each test of the model that the data failed, a short key and a sentence that says
+        what was seen, what may cause it and what to do. The intervals assume that it is empty.
     """
 
     def __init__(
-        self, estimate: Estimate, used: str, left_out: dict[str, int], caution: str = ""
+        self, estimate: Estimate, used: str, left_out: dict[str, int], cautions: dict[str, str]
     ) -> None:
-        self._caution = caution
+        self.cautions = cautions
         self._estimate, self._used, self.left_out = estimate, used, left_out
         self.population = Heterogeneous(*_parameters(estimate.alternatives(np.zeros((3, 1)))[:, 0]))
         # Evenly spread points stand in for random ones, so that the same data give the same fit.
@@ -51,7 +56,7 @@ class Fit:
                 lines[-1] += "  poorly determined"
         reasons = [f"{count:,} ({reason})" for reason, count in self.left_out.items()]
         lines.append(f"Rows left out: {', '.join(reasons) or 'none'}")
-        return "\n".join([*lines, self._caution]).rstrip()
+        return "\n".join([*lines, *paragraphs(self.cautions)])
 
     def draw(self, size: int, rng: Seed = None) -> list[Heterogeneous | Homogeneous]:
         """Return `size` populations, drawn at random from those that the data allow.

@@ -5,14 +5,22 @@ from numpy.typing import ArrayLike
 
 from hetlib import _limits
 from hetlib._arguments import positive
-from hetlib._fit import moments
+from hetlib._fit.cautions.tracks import examine
+from hetlib._fit.cautions.verdict import FitError
 from hetlib._fit.columns import complete_rows, identifiers, measurements
+from hetlib._fit.jumps import Moves, split
+from hetlib._fit.moments import Moments
 from hetlib._fit.result import Fit
 from hetlib._fit.uncertainty import MIN_WALKERS
 from hetlib._fit.wobble import MIN_POINTS, Chords
+from hetlib._types import Integers
+
+_MAX_LISTED = 200  # wild jumps in one message
 
 
-def fit_tracks(track: ArrayLike, time: ArrayLike, position: ArrayLike, step: float) -> Fit:
+def fit_tracks(
+    track: ArrayLike, time: ArrayLike, position: ArrayLike, step: float, split_jumps: bool = False
+) -> Fit:
     r"""Estimate a population from positions alone, by matching three moments.
 
     Measured in steps, the velocities of the walkers have mean :math:`\bar v` and variance
@@ -37,19 +45,36 @@ def fit_tracks(track: ArrayLike, time: ArrayLike, position: ArrayLike, step: flo
     step : float
         The length of one step, in the unit of `position`. The three moments cannot reveal it,
         and the fitted shapes are proportional to ``1 / step**2``.
+    split_jumps : bool
+        Whether to split tracks at wild jumps: moves that lie beyond about 8 robust standard
+        deviations. ``left_out["wild jump"]`` counts them.
 
     Returns
     -------
     Fit
-        With `population`, 95% `intervals`, `left_out`, and `draw` for predictions. Print
-        it: it carries a caution if the tracks are too smooth for the model.
+        With `population`, 95% `intervals`, `left_out`, `draw` for predictions, and `cautions`,
+        whose keys say what was seen:
+
+        - ``"placeholder"``, ``"jumps"``: lost positions written as a number, or wild moves;
+        - ``"memory"``, ``"confined"``: more wandering over long times, or less, than over short;
+        - ``"smooth"``: less wobble between frames than motion blur can explain;
+        - ``"ageing"``: a different stepping rate or speed early and late in the tracks;
+        - ``"films"``: velocities that differ between films, given ids such as ``("a", 7)``
+          or ``"a_7"``;
+        - ``"step"``: a step that seems to be in another unit than the positions;
+        - ``"rates"``: right and left rates that are not independent, or a wrong step;
+        - ``"shape"``, ``"tail"``: velocities that the fitted rates would not give.
+
+        No test can see a drift common to all tracks, or a wrong unit of time. Few or short
+        tracks hide much else: the test for memory needs 12 points in a track.
 
     Raises
     ------
     ValueError
-        If a track repeats a time or jumps wildly, if fewer than 10 tracks have 5 points, if no
-        positive shapes fit, or if a test at the 1% level cannot tell the walkers from identical
-        ones. Smaller tracking errors go unnoticed, and count as wobble.
+        If a track repeats a time, if fewer than 10 tracks have 5 points, if no positive shapes
+        fit, or if a test at the 1% level cannot tell the walkers from identical ones. In the
+        last two cases the error has `cautions` too. Also if wild jumps would spoil the fit and
+        `split_jumps` is false: then its `rows` holds the rows before and after each jump.
 
     Examples
     --------
@@ -62,6 +87,8 @@ def fit_tracks(track: ArrayLike, time: ArrayLike, position: ArrayLike, step: flo
     (3, 0.5, {})
     """
     step = positive("step", step)
+    if not isinstance(split_jumps, bool | np.bool_):
+        raise TypeError(f"split_jumps must be True or False, got {split_jumps!r}")
     codes, ids = identifiers("track", track)
     times, positions = measurements("time", time), measurements("position", position)
     complete, left_out = complete_rows(
@@ -79,32 +106,67 @@ def fit_tracks(track: ArrayLike, time: ArrayLike, position: ArrayLike, step: flo
             f"{times[first]} in rows {first} and {second} (from 0). Remove duplicate rows, and "
             "give tracks that split, or come from different films, ids of their own"
         )
-    moves = np.abs(np.diff(positions[rows])) * same_track
-    if moves.max(initial=0) > _limits.MAX_MOVE * step:
-        row = rows[moves.argmax() + 1]
+
+    rows, lengths = _usable(rows, np.bincount(codes[rows], minlength=len(ids)), left_out)
+    moves = Moves(lengths, times[rows], positions[rows] / step)
+    placeholder = moves.placeholder(step)
+    if split_jumps and (cuts := moves.jumps()).size:
+        left_out["wild jump"] = cuts.size
+        rows, lengths = _usable(rows, split(lengths, cuts), left_out)
+    columns = lengths, times[rows], positions[rows] / step
+
+    sizes = np.abs(np.diff(positions[rows]))
+    sizes[np.cumsum(lengths)[:-1] - 1] = 0
+    too_far = sizes > _limits.MAX_MOVE * step
+    if too_far.any() and not (placeholder or too_far.mean() < 0.01):
         raise ValueError(
             f"position must change by at most {_limits.MAX_MOVE:g} steps between frames, but "
-            f"changes by {moves.max():g} in row {row} (from 0). Is step={step:g} in its unit?"
+            f"changes by {sizes.max():g} in row {rows[sizes.argmax() + 1]} (from 0). "
+            f"Is step={step:g} in its unit?"
         )
+    chords = Chords(*columns)
+    if too_far.any() or chords.spoilt():
+        cuts = np.union1d(Moves(*columns).jumps(), np.flatnonzero(too_far))
+        pairs = rows[cuts[:, None] + [0, 1]]
+        places = [
+            f"track {ids[codes[after]]}, time {times[after]:.10g}, row {before} to row {after}"
+            for before, after in pairs[: 3 if placeholder else _MAX_LISTED]
+        ]
+        raise _wild_jumps(pairs, places, placeholder)
 
-    lengths = np.bincount(codes[rows], minlength=len(ids))
+    moments = Moments(chords, *columns)
+    track_ids = [ids[code] for code in codes[rows[np.cumsum(lengths) - 1]]]
+    # A placeholder fails most other tests too, and their advice would mislead.
+    cautions = placeholder or (
+        ({} if split_jumps else moves.caution()) | examine(moments, track_ids, *columns)
+    )
+    used = f"{lengths.size:,} tracks ({rows.size:,} points)"
+    return Fit(moments.estimate(step, cautions), used, left_out, cautions)
+
+
+def _usable(
+    rows: Integers, lengths: Integers, left_out: dict[str, int]
+) -> tuple[Integers, Integers]:
+    """Drop tracks of one point, count them in `left_out`, and require enough of the rest."""
     if alone := int(np.count_nonzero(lengths == 1)):
-        left_out["one-point track"] = alone
-    rows, lengths = rows[lengths[codes[rows]] > 1], lengths[lengths > 1]
+        left_out["one-point track"] = left_out.get("one-point track", 0) + alone
     if (long := np.count_nonzero(lengths >= MIN_POINTS)) < MIN_WALKERS:
         raise ValueError(
             f"too few data: a fit needs {MIN_WALKERS} tracks of at least {MIN_POINTS} points, to "
             f"tell stepping from localisation error, got {long}"
             + (f" (rows left out: {left_out})" if left_out else "")
         )
-    columns = lengths, times[rows], positions[rows] / step
-    chords = Chords(*columns)
-    if (wild := chords.wild_point()) is not None:
-        row = rows[wild]
-        raise ValueError(
-            f"position jumps far more than stepping explains in track {ids[codes[row]]}, at or "
-            f"next to time {times[row]} (row {row}, from 0). Set a wrong position to NaN, or "
-            "split a track that joins two walkers. There may be more such places"
-        )
-    estimate, caution = moments.estimate(chords, *columns, step)
-    return Fit(estimate, f"{lengths.size:,} tracks ({rows.size:,} points)", left_out, caution)
+    return rows[np.repeat(lengths > 1, lengths)], lengths[lengths > 1]
+
+
+def _wild_jumps(pairs: Integers, places: list[str], placeholder: dict[str, str]) -> FitError:
+    if more := len(pairs) - len(places):
+        places = [*places, f"and {more:,} more, which are in this error's attribute rows"]
+    count = "1 place" if len(pairs) == 1 else f"{len(pairs):,} places"
+    reason = f"position jumps far more than stepping explains in {count} (rows count from 0): "
+    reason += "; ".join(places)
+    if not placeholder:
+        reason += ". Pass split_jumps=True to split the tracks there, or set wrong positions to NaN"
+    error = FitError(reason, placeholder)
+    error.rows = pairs
+    return error

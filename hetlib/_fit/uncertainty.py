@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, stdtrit
 
+from hetlib._fit.cautions.verdict import FitError
 from hetlib._types import Floats
 
 MIN_WALKERS = 10
@@ -12,15 +13,28 @@ TAIL = 0.025  # beyond each end of an interval
 _FALSE_FIT = 0.01  # how often identical walkers may pass for a heterogeneous population
 
 
-def require_heterogeneity(evidence: float) -> None:
-    """Refuse a spread that chance explains. For identical walkers `evidence` is standard normal."""
-    if not evidence > -ndtri(_FALSE_FIT):
-        p_value = f"p = {ndtr(-evidence):.2g}" if evidence > 0 else "p >= 0.5"
-        raise ValueError(
-            "the data show no heterogeneity: the walkers differ no more than identical walkers "
-            f"would by chance ({p_value}, and a fit needs p < {_FALSE_FIT}). "
-            "Treat them as Homogeneous, or watch each for longer to reveal a smaller spread"
+def shows_heterogeneity(evidence: float) -> bool:
+    """Tell whether a spread is more than chance. For identical walkers `evidence` is N(0, 1)."""
+    return bool(evidence > -ndtri(_FALSE_FIT))
+
+
+def require_heterogeneity(evidence: float, cautions: dict[str, str]) -> None:
+    """Refuse a spread that chance explains. Advise identical walkers if no test objects to them."""
+    if shows_heterogeneity(evidence):
+        return
+    p_value = f"p = {ndtr(-evidence):.2g}" if evidence > 0 else "p >= 0.5"
+    p_value = f"({p_value}, and a fit needs p < {_FALSE_FIT})"
+    if cautions:
+        raise FitError(
+            f"the data show no heterogeneity of the model's kind {p_value}, and identical "
+            "walkers do not fit them either",
+            cautions,
         )
+    raise FitError(
+        "the data show no heterogeneity: the walkers differ no more than identical walkers "
+        f"would by chance {p_value}. "
+        "Treat them as Homogeneous, or watch each for longer to reveal a smaller spread"
+    )
 
 
 @dataclass(frozen=True, eq=False)

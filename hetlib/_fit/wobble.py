@@ -12,6 +12,7 @@ regression over short and long chords tells the rate from the localisation error
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hetlib._types import Floats, Integers
 
@@ -54,17 +55,26 @@ class Chords:
         self._shortest = middles[0]
         self._typical = float(np.median(self.terms[0, : sizes[0]]))
 
-    def wild_point(self) -> int | None:
-        """Return the row of a point that is far off its track, if such points would bias a fit."""
+    def wild_points(self) -> Integers:
+        """Return the rows of the points that are far off their tracks."""
+        sizes, wild = self._short_misses()
+        return self._shortest[[each for each in np.flatnonzero(wild) if self._rare(sizes, each)]]
+
+    def spoilt(self) -> bool:
+        """Tell whether points that are far off their tracks would bias a fit."""
+        sizes, wild = self._short_misses()
+        return bool(sizes[wild].sum() > sizes.sum() / 20) and self._rare(sizes, sizes.argmax())
+
+    def _short_misses(self) -> tuple[Floats, NDArray[np.bool_]]:
         count = self._shortest.size
         sizes = self.squares[:count] / np.maximum(self.terms[0, :count] / self._typical, 1)
-        worst = int(sizes.argmax())
-        wild = sizes > 50 * (np.quantile(sizes, 0.95) + 1)
-        # A walker that is merely fast misses all its chords by a lot.
-        own = np.median(sizes[self._track[:count] == self._track[worst]])
-        if wild[worst] and sizes[worst] > 100 * own and sizes[wild].sum() > sizes.sum() / 20:
-            return int(self._shortest[worst])
-        return None
+        return sizes, sizes > 50 * (np.quantile(sizes, 0.95) + 1)
+
+    def _rare(self, sizes: Floats, chord: np.intp) -> bool:
+        """A walker that is merely fast misses all its chords by a lot."""
+        track = self._track[chord]
+        start, stop = np.searchsorted(self._track[: sizes.size], [track, track + 1])
+        return bool(sizes[chord] > 100 * np.median(sizes[start:stop]))
 
     def regress(self, rate: float, error: float, spread: float) -> Wobble:
         """Fit the mean square, with weights from a guess at the answer and at the spread.
