@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Complexes: TypeAlias = NDArray[Any]  # complex, or real where the argument is
 Integers: TypeAlias = NDArray[np.int64]
 Reals: TypeAlias = float | Floats
 Curve: TypeAlias = Callable[[Floats], Floats]

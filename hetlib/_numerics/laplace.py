@@ -1,0 +1,35 @@
+"""Inversion of a Laplace transform, as a Fourier series along a vertical line."""
+
+import numpy as np
+
+from hetlib._types import Complexes, Floats
+
+EULER_TERMS = 14
+_SHORTER = 3  # terms left off, to see how far the sum has settled
+
+
+def line(shift: float, period: float, start: int, stop: int) -> Complexes:
+    """Return the points at which the transform is needed."""
+    return np.asarray(shift + 2j * np.pi / period * np.arange(start, stop))
+
+
+def invert(values: Complexes, shift: float, period: float, t: Floats) -> tuple[Floats, Floats]:
+    """Return f(t) from its transform along `line`, and the error of truncation and rounding.
+
+    The series also picks up f(t + period) exp(-shift period), which the caller must bound.
+    """
+    z = np.exp(2j * np.pi * t / period)
+    # The last factor can overflow on its own, when the first underflows.
+    size = max(np.abs(values).max(), 1e-300)
+    scale = 2 / period * np.exp(np.minimum(shift * t + np.log(size), 600))
+    terms = np.r_[values[0] / 2, values[1:]] / size
+    best = _euler_sum(terms, z)
+    return scale * best.real, scale * (np.abs(best - _euler_sum(terms[:-_SHORTER], z)) + 1e-15)
+
+
+def _euler_sum(terms: Complexes, z: Complexes) -> Complexes:
+    """Sum terms[k] z^k to infinity, taking the last terms to continue as a polynomial in k."""
+    head, tail = terms[:-EULER_TERMS], terms[-EULER_TERMS:]
+    differences = [np.diff(tail, order)[0] for order in range(EULER_TERMS)]
+    rest = np.polyval(differences[::-1], z / (1 - z)) * z**head.size / (1 - z)
+    return np.asarray(np.polyval(head[::-1], z) + rest)
