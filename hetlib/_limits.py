@@ -19,6 +19,10 @@ MAX_VALUE = 1e300  # given to a pmf
 MIN_WALL_SHAPE, MAX_WALL_SHAPE = 0.1, 1e3
 MAX_SPAN = 500
 
+# With redraws. The rate is per unit of time.
+MAX_REDRAW_DISTANCE = 200
+MIN_REDRAW, MAX_REDRAW = 1e-30, 1e30
+
 # Fitting, in the data's own units. Past these, a covariance matrix loses its digits.
 MIN_DURATION, MAX_DURATION = 1e-50, 1e50
 MAX_MOVE = 1e6  # steps between two frames
@@ -29,4 +33,5 @@ MAX_TABLE_LINES = 1e7
 
 # Simulation: these bound the running time, not the accuracy.
 MAX_RACED = 1e11
-MAX_EVENTS = 1e6
+MAX_EVENTS = 1e6  # for an average walker
+MAX_EVENTS_OF_ONE = 1e8

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
-Complexes: TypeAlias = NDArray[Any]  # complex, or real where the argument is
 Integers: TypeAlias = NDArray[np.int64]
+Indices: TypeAlias = NDArray[np.intp]
 Reals: TypeAlias = float | Floats
 Curve: TypeAlias = Callable[[Floats], Floats]
 Seed: TypeAlias = (
@@ -20,3 +20,4 @@ Seed: TypeAlias = (
     | np.random.Generator
     | None
 )
+Complexes: TypeAlias = NDArray[Any]  # complex, or real where the argument is

@@ -1,6 +1,7 @@
 """Simulation of the walk itself: exact, and independent of the formulas that it checks.
 
-The three functions share these arguments.
+A run that lasts more than two seconds shows its progress in a terminal or a live notebook.
+An interrupt stops it, and leaves `rng` as it was. The three functions share these arguments.
 
 rng : int, numpy.random.Generator or None
     Anything that `numpy.random.default_rng` takes.
@@ -21,10 +22,11 @@ from numpy.typing import ArrayLike
 
 from hetlib import _limits
 from hetlib._arguments import generator, positive, reals, require, wall_site, whole
-from hetlib._populations.heterogeneous import Heterogeneous
 from hetlib._populations.homogeneous import Homogeneous
+from hetlib._populations.population import Population
 from hetlib._samplers import leaping
 from hetlib._samplers import stepwise as one_by_one
+from hetlib._samplers.progress import Progress, watch
 from hetlib._samplers.walk import Walk
 from hetlib._types import Floats, Integers, Seed
 
@@ -34,7 +36,7 @@ _CHUNK = 2**15  # walkers at a time: bounds the memory, and stays in the process
 
 
 def paths(
-    population: Heterogeneous | Homogeneous,
+    population: Population,
     times: ArrayLike,
     size: int,
     rng: Seed = None,
@@ -47,7 +49,8 @@ def paths(
 
     Examples
     --------
-    >>> paths(Heterogeneous(2, 2, 1), times=[1, 2, 3], size=1000, rng=1).shape
+    >>> import hetlib
+    >>> paths(hetlib.Heterogeneous(2, 2, 1), times=[1, 2, 3], size=1000, rng=1).shape
     (1000, 3)
     """
     at = np.atleast_1d(reals("times", times))
@@ -56,21 +59,23 @@ def paths(
     require("times", at, np.isfinite(at) & (at >= 0), "finite and zero or positive")
     size = whole("size", size, 0, _limits.MAX_DRAWS)
     whole("size * len(times)", size * at.size, 0, _limits.MAX_DRAWS)
-    walk = _walk(population, wall, redraw_rate, rng)
+    walk = _walk(population, wall, redraw_rate, rng, size)
     stepwise = stepwise or wall is not None
     _require_affordable(walk, "times", at.max(initial=0), stepwise)
 
     sampler = one_by_one.paths if stepwise else leaping.paths
     result, order = np.empty((size, at.size), dtype=np.int64), np.argsort(at)
-    for start in range(0, size, _CHUNK):
-        with np.errstate(divide="ignore", over="ignore"):
-            chunk = sampler(walk, at[order], min(_CHUNK, size - start))
-        result[start : start + _CHUNK, order] = chunk
+    with watch(walk.progress, walk.rng):
+        for start in range(0, size, _CHUNK):
+            walk.progress.begin(min(_CHUNK, size - start))
+            with np.errstate(divide="ignore", over="ignore"):
+                chunk = sampler(walk, at[order], min(_CHUNK, size - start))
+            result[start : start + _CHUNK, order] = chunk
     return result
 
 
 def first_passage(
-    population: Heterogeneous | Homogeneous,
+    population: Population,
     m: int,
     size: int,
     t_max: float,
@@ -84,7 +89,8 @@ def first_passage(
 
     Examples
     --------
-    >>> times = first_passage(Homogeneous(3, 1), m=50, size=10**5, t_max=1000, rng=1)
+    >>> import hetlib
+    >>> times = first_passage(hetlib.Homogeneous(3, 1), m=50, size=10**5, t_max=1000, rng=1)
     >>> round(times.mean())
     25
     """
@@ -102,7 +108,7 @@ def first_passage(
 
 
 def fastest(
-    population: Heterogeneous | Homogeneous,
+    population: Population,
     m: int,
     n: int,
     k: int = 1,
@@ -121,7 +127,8 @@ def fastest(
 
     Examples
     --------
-    >>> crowd = Heterogeneous(2, 2, 1)
+    >>> import hetlib
+    >>> crowd = hetlib.Heterogeneous(2, 2, 1)
     >>> winners = fastest(crowd, m=50, n=1e4, size=200, t_max=99, rng=1)
     >>> round(winners.mean())
     4
@@ -132,23 +139,25 @@ def fastest(
     whole("n * size", n * size, 0, _limits.MAX_RACED)
     k = whole("k", k, 1, min(n, _limits.MAX_RANK))
     t_max = positive("t_max", t_max, or_zero=True)
-    walk = _walk(population, wall, redraw_rate, rng)
+    walk = _walk(population, wall, redraw_rate, rng, n * size)
     stepwise = stepwise or (wall is not None and walk.redraw_rate > 0)
     _require_affordable(walk, "t_max", t_max, stepwise)
 
     result, races = np.empty(size), _CHUNK // k
-    for start in range(0, size, races):
-        best = np.full((min(races, size - start), k), np.inf)
-        started = 0
-        while started < n:
-            # Small batches first: they set a time to beat that makes the large ones cheap.
-            batch = min(n - started, max(k, 4 * started, 256 // len(best)), _CHUNK // len(best))
-            cutoffs = np.repeat(np.minimum(best[:, -1], t_max), batch)
-            times = _passages(walk, m, cutoffs, stepwise).reshape(-1, batch)
-            if times.min() < math.inf:
-                best = np.partition(np.hstack([best, times]), k - 1)[:, :k]
-            started += batch
-        result[start : start + races] = best[:, -1]
+    with watch(walk.progress, walk.rng):
+        for start in range(0, size, races):
+            best = np.full((min(races, size - start), k), np.inf)
+            started = 0
+            while started < n:
+                # Small batches first: they set a time to beat that makes large ones cheap.
+                batch = min(n - started, max(k, 4 * started, 256 // len(best)), _CHUNK // len(best))
+                cutoffs = np.repeat(np.minimum(best[:, -1], t_max), batch)
+                walk.progress.begin(cutoffs.size)
+                times = _passages(walk, m, cutoffs, stepwise).reshape(-1, batch)
+                if times.min() < math.inf:
+                    best = np.partition(np.hstack([best, times]), k - 1)[:, :k]
+                started += batch
+            result[start : start + races] = best[:, -1]
     return result
 
 
@@ -164,17 +173,24 @@ def _passages(walk: Walk, m: int, t_max: Floats, stepwise: bool) -> Floats:
         return leaping.open_passages(walk, m, t_max)
 
 
-def _walk(population: object, wall: int | None, redraw_rate: float, rng: Seed) -> Walk:
-    if not isinstance(population, Heterogeneous | Homogeneous):
-        raise TypeError(f"population must be Heterogeneous or Homogeneous, got {population!r}")
+def _walk(
+    population: object, wall: int | None, redraw_rate: float, rng: Seed, walkers: int
+) -> Walk:
+    if not isinstance(population, Population):
+        raise TypeError(
+            "population must be Heterogeneous, Homogeneous, Mixture or IndependentRates, "
+            f"got {population!r}"
+        )
     redraw_rate = positive("redraw_rate", redraw_rate, or_zero=True)
-    if isinstance(population, Homogeneous):
+    if getattr(population, "_is_uniform", isinstance(population, Homogeneous)):
         redraw_rate = 0  # a redraw would change nothing
-    return Walk(population, wall_site(wall), redraw_rate, generator(rng))
+    return Walk(population, wall_site(wall), redraw_rate, generator(rng), Progress(walkers))
 
 
 def _require_affordable(walk: Walk, name: str, duration: float, stepwise: bool) -> None:
-    rate = walk.mean_rate()
+    rate = sum(walk.population._mean_rates)
+    if rate == math.inf:
+        rate = 1 / walk.population._unit  # a typical rate
     one_at_a_time = walk.redraw_rate + (rate if stepwise else 0)
     for events, limit, what in (
         (rate, _limits.MAX_STEPS, "steps"),

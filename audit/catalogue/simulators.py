@@ -1,19 +1,19 @@
-"""Faults in the simulators."""
+"""Faults in the simulators, and in the law with redrawn rates."""
 
 from audit.catalogue.fault import Fault
 
 FAULTS = [
     Fault(
         "beta as a scale in simulated rates",
-        "hetlib/_samplers/walk.py",
-        "alpha_plus, 1 / self.population.beta",
-        "alpha_plus, self.population.beta",
+        "hetlib/_populations/heterogeneous.py",
+        "gamma(self.alpha_plus, 1 / self.beta",
+        "gamma(self.alpha_plus, self.beta",
     ),
     Fault(
         "left rates drawn with the right shape",
-        "hetlib/_samplers/walk.py",
-        "gamma(self.population.alpha_minus,",
-        "gamma(self.population.alpha_plus,",
+        "hetlib/_populations/heterogeneous.py",
+        "rng.gamma(self.alpha_minus,",
+        "rng.gamma(self.alpha_plus,",
     ),
     Fault(
         "m off by one in the leaping sampler",
@@ -44,5 +44,24 @@ FAULTS = [
         "hetlib/_samplers/walk.py",
         "exponential(1 / self.redraw_rate, size)",
         "exponential(self.redraw_rate, size)",
+    ),
+    Fault(
+        "redraw rate doubled in the exact law",
+        "hetlib/_passage/redraw/law.py",
+        "redraw_rate * unit",
+        "2 * redraw_rate * unit",
+    ),
+    Fault(
+        "m off by one in the law with redraws",
+        "hetlib/_passage/redraw/law.py",
+        "RedrawnPassage(name, Race(Curves(population, m,",
+        "RedrawnPassage(name, Race(Curves(population, m + 1,",
+    ),
+    Fault(
+        "left and right swapped in the law with redraws",
+        "hetlib/_passage/redraw/transform.py",
+        "plus, minus, weight = (",
+        "minus, plus, weight = (",
+        matters_if="ALPHA_MINUS",
     ),
 ]

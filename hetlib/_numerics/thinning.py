@@ -8,7 +8,9 @@ from hetlib._types import Floats
 _ORDER = 6
 
 
-def thin(x: Floats, weights: Floats, starts: NDArray[np.intp]) -> tuple[Floats, Floats, NDArray[np.intp]]:
+def thin(
+    x: Floats, weights: Floats, starts: NDArray[np.intp]
+) -> tuple[Floats, Floats, NDArray[np.intp]]:
     """Replace each long run of points by a few with the same first moments.
 
     Runs begin at `starts`. Return the points, their weights, and for each an index in its run.

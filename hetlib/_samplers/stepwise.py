@@ -1,9 +1,14 @@
 """The plain sampler: every step and every redraw is taken in turn."""
 
+import itertools
+
 import numpy as np
 
+from hetlib import _limits
 from hetlib._samplers.walk import Walk
-from hetlib._types import Floats, Integers
+from hetlib._types import Floats, Indices, Integers
+
+_CHECK_EVERY = 10_000  # steps
 
 
 def paths(walk: Walk, times: Floats, size: int) -> Integers:
@@ -12,10 +17,15 @@ def paths(walk: Walk, times: Floats, size: int) -> Integers:
     result = np.empty((size, times.size), dtype=np.int64)
     for column, gap in enumerate(np.diff(times, prepend=0)):
         active, left_over = np.arange(size), np.full(size, gap)
-        while active.size:
+        for turn in itertools.count():
+            if not active.size:
+                break
+            if turn % _CHECK_EVERY == _CHECK_EVERY - 1:
+                _require_an_end(walk, rates[:, active], left_over, np.inf)
             left_over -= _wait(walk, rates[:, active])
             active, left_over = active[left_over > 0], left_over[left_over > 0]
             _event(walk, rates, site, active)
+            walk.progress.update_path(times, column, left_over, size)
         result[:, column] = site
     return result
 
@@ -25,7 +35,11 @@ def passages(walk: Walk, m: int, t_max: Floats) -> Floats:
     size = t_max.size
     rates, site = walk.rates(size), np.zeros(size, dtype=np.int64)
     arrival, active, clock = np.full(size, np.inf), np.arange(size), np.zeros(size)
-    while active.size:
+    for turn in itertools.count():
+        if not active.size:
+            break
+        if turn % _CHECK_EVERY == _CHECK_EVERY - 1:
+            _require_an_end(walk, rates[:, active], t_max[active] - clock, m - site[active])
         clock += _wait(walk, rates[:, active])
         in_time = clock <= t_max[active]
         active, clock = active[in_time], clock[in_time]
@@ -33,7 +47,23 @@ def passages(walk: Walk, m: int, t_max: Floats) -> Floats:
         there = site[active] == m
         arrival[active[there]] = clock[there]
         active, clock = active[~there], clock[~there]
+        walk.progress.update(clock, t_max[active])
     return arrival
+
+
+def _require_an_end(
+    walk: Walk, rates: Floats, time_left: Floats, distance: Integers | float
+) -> None:
+    """Refuse to go on if some walker, far faster than the average, would never be done."""
+    right, left = rates
+    duration = np.minimum(time_left, distance / np.maximum(right - left, 0))
+    steps = np.max((right + left) / (1 / duration + walk.redraw_rate))
+    if steps > _limits.MAX_EVENTS_OF_ONE:
+        raise ValueError(
+            f"one walker is so fast that it would take about {steps:.0e} steps one at a time, and "
+            f"the limit is {_limits.MAX_EVENTS_OF_ONE:g}; ask for earlier times, or cut off the "
+            "law of rates"
+        )
 
 
 def _wait(walk: Walk, rates: Floats) -> Floats:
@@ -41,7 +71,7 @@ def _wait(walk: Walk, rates: Floats) -> Floats:
     return np.asarray(walk.rng.standard_exponential(total.size) / total)
 
 
-def _event(walk: Walk, rates: Floats, site: Integers, active: Integers) -> None:
+def _event(walk: Walk, rates: Floats, site: Integers, active: Indices) -> None:
     right, left = rates[:, active]
     choice = walk.rng.random(active.size) * (right + left + walk.redraw_rate)
     steps_right, redraws = choice < right, choice > right + left

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hetlib._populations.heterogeneous import Heterogeneous
-from hetlib._populations.homogeneous import Homogeneous
+from hetlib._populations.population import Population
+from hetlib._samplers.progress import Progress
 from hetlib._types import Floats
 
 
@@ -13,32 +13,18 @@ from hetlib._types import Floats
 class Walk:
     """A population, its wall, the rate at which rates are redrawn, and a source of chance."""
 
-    population: Heterogeneous | Homogeneous
+    population: Population
     wall: int | None
     redraw_rate: float
     rng: np.random.Generator
-
-    def mean_rate(self) -> float:
-        """Return the mean number of steps per unit time, without using the laws' code."""
-        if isinstance(self.population, Homogeneous):
-            return self.population.gamma_plus + self.population.gamma_minus
-        return (self.population.alpha_plus + self.population.alpha_minus) / self.population.beta
-
-    def right_rates(self, size: int) -> Floats:
-        """Draw the rightward rates of new walkers."""
-        if isinstance(self.population, Homogeneous):
-            return np.full(size, self.population.gamma_plus)
-        return self.rng.gamma(self.population.alpha_plus, 1 / self.population.beta, size)
-
-    def left_rates(self, size: int) -> Floats:
-        """Draw the leftward rates of new walkers."""
-        if isinstance(self.population, Homogeneous):
-            return np.full(size, self.population.gamma_minus)
-        return self.rng.gamma(self.population.alpha_minus, 1 / self.population.beta, size)
+    progress: Progress
 
     def rates(self, size: int) -> Floats:
         """Draw both rates of new walkers, as two rows: right, then left."""
-        return np.array([self.right_rates(size), self.left_rates(size)])
+        if size == 0:
+            return np.empty((2, 0))
+        right, left_of = self.population._draw(self.rng, size)
+        return np.array([right, left_of(np.arange(size))])
 
     def times_to_redraw(self, size: int) -> Floats:
         """Draw how much longer walkers keep their rates."""

@@ -17,25 +17,25 @@ from scipy.interpolate import CubicSpline
 from hetlib._numerics import laplace
 from hetlib._passage.redraw import nodes
 from hetlib._passage.redraw.transform import Basis, transform
+from hetlib._populations.kinds import Kinds
 from hetlib._types import Complexes, Floats
 
 if TYPE_CHECKING:
     from hetlib._populations.population import Population
 
-TOLERANCE = 4e-6
-SMALLEST = 1e-130  # below this a probability counts as 0; the first of 1e100 walkers needs less
+TOLERANCE = 5e-6
+SMALLEST = 1e-130  # below this a probability counts as 0; the first of 1e100 walkers needs more
 
 # From the first try to the last: the ratio of a window's ends, and its period over its end.
-_WINDOWS = ((4.0, 1.5), (2.0, 3.0), (2**0.5, 5.0), (2**0.25, 10.0))
-_FINER, _FINEST, _MAX_KINDS = 0.8, 6, 40_000
-_POLE_SPACING = 0.24
-_MORE_TERMS, _MAX_TERMS = 12, 300
-_ROUNDING = 1e-11
-_LEAST_DAMPING = 20.0
+_WINDOWS = ((4.0, 1.5), (2.0, 3.0), (2**0.5, 7.0))
+_FINER, _FINEST, _MAX_KINDS = 0.8, 6, 30_000
+_ROUGH = 2.0  # a coarseness that is enough to place a window
+_MORE_TERMS, _MAX_TERMS = 6, 300
+_NOISE = 1e-11  # of the transform, together with the tail of its series
 
 
 class Quantity(Enum):
-    """What can be asked of a window."""
+    """What can be asked of a window. SLOPE is that of the density."""
 
     CDF, SF, PDF, SLOPE = range(4)
 
@@ -61,157 +61,181 @@ class _Series:
         return laplace.invert(terms, self.shift, self.period, t)
 
 
+@dataclass
+class _Window:
+    """A span of time, with log u on the real axis, and its series at each level of fineness."""
+
+    start: float
+    end: float
+    period: float
+    s: Floats
+    log_u: Floats
+    beyond: float
+    levels: dict[int, _Series | None]
+
+    def ceiling(self, t: Floats) -> Floats:
+        """Return Chernoff's bound: F(t) < u(s) exp(s t) for every s."""
+        return np.exp(np.minimum((self.log_u + self.s * t[:, None]).min(axis=1), 0))
+
+    @cached_property
+    def shift(self) -> float:
+        """The real part of s at which the errors of aliasing and of rounding balance."""
+        s, middle = self.s, math.sqrt(self.start * self.end)
+        aliasing = np.minimum.accumulate(self.log_u + s * (middle + self.period)) - s * self.period
+        return float(s[np.logaddexp(aliasing, math.log(_NOISE) + self.log_u + s * middle).argmin()])
+
+
 class Curves:
     """The law of one walker's arrival time, in the population's own unit of time."""
 
     def __init__(self, population: "Population", m: int, kappa: float) -> None:
         self.population, self.m, self.kappa = population, m, kappa
-        right, left = population._mean_rates
-        self.balanced = math.isclose(right, left, rel_tol=1e-14)
-        self.all_arrive = right > 0 and (self.balanced or right > left)
-        self._series: dict[tuple[int, int, int], _Series | None] = {}
-        self._contours: dict[tuple[int, int], tuple[float, Floats, Floats, float]] = {}
+        self._windows: dict[tuple[int, int], _Window] = {}
         self._probes: dict[int, float] = {}
 
-    def __call__(self, wanted: Quantity, t: Floats, enough: float = 0) -> tuple[Floats, Floats]:
-        """Return values and their errors at positive times. An error of `enough` will do."""
-        return self._attempt(wanted, t, max(enough, SMALLEST), 0, 0)
+    def __call__(
+        self, wanted: Quantity, t: Floats, enough: float, patient: bool = True
+    ) -> tuple[Floats, Floats]:
+        """Return values and their errors at positive times.
+
+        An error of `enough`, as a probability, will do. So will any error, unless `patient`.
+        """
+        return self._attempt(wanted, t, max(enough, SMALLEST), patient, 0, 0)
 
     def earliest(self, p: float) -> float:
-        """Return a time by which the chance of arrival is below `p`, from F(t) < u(s) exp(st)."""
+        """Return a time, as late as Chernoff's bound allows, at which F is still below `p`."""
 
         def bound(j: int) -> float:
             if j not in self._probes:
-                u = self._transform(np.array([2.0**j]), self.m / 2.0**j, 1.5)[0, 0]
+                u = self._at(2.0**j, self.m / 2.0**j, _ROUGH)[0]
                 self._probes[j] = math.log(max(u, 1e-300))
-            return (math.log(p) - self._probes[j]) / 2.0**j
+            return (math.log(p / 1.1) - self._probes[j]) / 2.0**j
 
         j = 0
         while bound(j) <= 0 or bound(j + 1) > bound(j):
             j += 1 if bound(j) > 0 else max(j // 2, 1)
-            if j > 600:
-                raise ValueError("with redraws, this time is too early to compute")
+            if j > 400:
+                raise ValueError("with redraws, so small a probability cannot be computed")
         while j > -120 and bound(j - 1) > bound(j):
             j -= 1
         return bound(j)
 
     @cached_property
-    def _ever(self) -> tuple[Floats, Floats]:
-        return self.limit(lambda s, values: values)
+    def fates(self) -> tuple[float, float] | None:
+        """The chances of arriving in the end and of never arriving, if they can be found."""
+        right, left = self.population._mean_rates
+        if right == 0:
+            return 0.0, 1.0
+        if left < math.inf and right >= left * (1 - 1e-14):
+            return 1.0, 0.0
+        hit = self.limit(0, 0) if right < math.inf else None
+        if hit is None or hit < 0.5:
+            return None if hit is None else (hit, 1 - hit)
+        miss = self.limit(1, 0)
+        return None if miss is None else (1 - miss, miss)
 
-    @property
-    def hit(self) -> tuple[float, float]:
-        """The chances of arriving in the end, and of never arriving."""
-        if self.all_arrive or self.population._mean_rates[0] == 0:
-            return float(self.all_arrive), float(not self.all_arrive)
-        hit, miss = self._ever
-        return (hit, 1 - hit) if hit < miss else (1 - miss, miss)
-
-    def limit(self, of) -> Floats:
-        """Return what of(s, transform) tends to as s falls to 0."""
-        previous, level = np.inf, 0
-        for power in range(8, 33, 4):
-            s = np.array([min(self.kappa, 1) / 10.0**power])
-            while level <= _FINEST:
-                coarse, fine = (
-                    of(s, self._transform(s, 1 / s[0], _FINER**each))[..., 0]
-                    for each in (level - 1, level)
-                )
-                if np.allclose(coarse, fine, rtol=TOLERANCE, atol=SMALLEST):
-                    break
+    def limit(self, row: int, power: int) -> float | None:
+        """Return the limit of one row of the transform over s^power as s falls, if it settles."""
+        previous, level = math.inf, 0
+        for s in min(self.kappa, 1) / 10.0 ** np.arange(8, 41, 4):
+            coarse, fine = (self._at(s, 1 / s, _FINER**j)[row] for j in (level - 1, level))
+            while not math.isclose(coarse, fine, rel_tol=TOLERANCE):
                 level += 1
-            else:
-                break
-            if np.allclose(previous, fine, rtol=TOLERANCE / 4, atol=SMALLEST):
-                return fine
-            previous = fine
-        raise ValueError("too late")
+                if level > _FINEST:
+                    return None
+                coarse, fine = fine, self._at(s, 1 / s, _FINER**level)[row]
+            if math.isclose(previous, fine / s**power, rel_tol=TOLERANCE):
+                return float(fine / s**power)
+            previous = fine / s**power
+        return None
 
-    def _transform(self, s: Complexes, t: float, coarseness: float) -> Complexes:
-        return transform(s, self.kappa, *self._rule(t, coarseness)[:2])
+    def _at(self, s: float, t: float, coarseness: float) -> Floats:
+        return transform(np.array([s]), self.kappa, *self._rule(t, coarseness)[:2])[:, 0]
 
-    def _rule(self, t: float, coarseness: float):
+    def _rule(self, t: float, coarseness: float) -> tuple[Basis, Kinds, float]:
         kinds, beyond = nodes.kinds(self.population, self.m, self.kappa, t, coarseness)
-        reach = min(10 * t * (kinds.weights @ (kinds.right + kinds.left)), 1e12 * (1 + t))
-        return Basis(self.m, reach, _POLE_SPACING * coarseness), kinds, beyond
+        steps = min(t * (kinds.weights @ (kinds.right + kinds.left)), 1e12 * (1 + t))
+        # Sites past the first m matter less until walkers have had time to diffuse there.
+        spacing = 0.24 + 0.16 / (1 + 4 * steps / self.m**2)
+        return Basis(self.m, 10 * steps, spacing * coarseness), kinds, beyond
 
     def _attempt(
-        self, wanted: Quantity, t: Floats, enough: float, depth: int, level: int
+        self, wanted: Quantity, t: Floats, enough: float, patient: bool, depth: int, level: int
     ) -> tuple[Floats, Floats]:
         values, errors = np.zeros(t.size), np.full(t.size, np.inf)
-        windows = np.floor(np.log(t) / math.log(_WINDOWS[depth][0])).astype(np.intp)
-        for index in np.unique(windows).tolist():
-            here = np.flatnonzero(windows == index)
-            shift, s, log_u, beyond = self._contour(depth, index)
+        indices = np.floor(np.log(t) / math.log(_WINDOWS[depth][0])).astype(np.intp)
+        order = max(wanted.value - 1, 0)  # of the derivative
+        for index in np.unique(indices).tolist():
+            here, window = np.flatnonzero(indices == index), self._window(depth, index)
             at = t[here]
-            steep = (self.m / at) ** max(wanted.value - 1, 0)
-            ceiling = np.exp(np.minimum(log_u + s * at[:, None], 0).min(axis=1))
-            if ceiling.max() < SMALLEST:
-                values[here], errors[here] = wanted is Quantity.SF, ceiling * steep
+            steep = (self.m / at) ** order
+            if window.ceiling(np.array([window.end]))[0] < enough:
+                values[here] = wanted is Quantity.SF
+                errors[here] = (window.ceiling(at) + window.beyond) * steep
                 continue
-            fine, coarse = (self._window(depth, index, each) for each in (level, level - 1))
+            fine, coarse = self._series(window, level), self._series(window, level - 1)
             if fine is None or coarse is None:
                 continue
             value, rough = fine(wanted, at)
             mismatch = np.abs(value - coarse(wanted, at)[0])
-
-            later = np.exp(np.minimum(log_u + s * (at[:, None] + fine.period), 0).min(axis=1))
-            if wanted is not Quantity.CDF:
-                later = np.minimum(later if wanted.value > 1 else 1, self._to_come(fine, wanted, at))
-            rough += later * np.sqrt(steep / at ** max(wanted.value - 1, 0)) * math.exp(-shift * fine.period)
-            error = rough + mismatch
-            poor = error > np.maximum(TOLERANCE * value, enough)
+            rough += self._echo(wanted, window, fine, at) * math.exp(-fine.shift * fine.period)
+            values[here], errors[here] = value, rough + mismatch + window.beyond * steep
+            if not patient:
+                continue
+            poor = rough + mismatch > np.maximum(TOLERANCE * np.abs(value), enough / at**order)
             finer = poor & (mismatch > 10 * rough) & (level < _FINEST)
             deeper = poor & ~finer & (depth + 1 < len(_WINDOWS))
-            values[here], errors[here] = value, error + beyond * steep
-            for again, step in ((here[finer], (depth, level + 1)), (here[deeper], (depth + 1, level))):
-                if again.size:
-                    value, error = self._attempt(wanted, t[again], enough, *step)
-                    better = error < errors[again]
-                    values[again[better]], errors[again[better]] = value[better], error[better]
+            for again, *step in ((here[finer], depth, level + 1), (here[deeper], depth + 1, level)):
+                value, error = self._attempt(wanted, t[again], enough, patient, *step)
+                better = error < errors[again]
+                values[again[better]], errors[again[better]] = value[better], error[better]
         return values, errors
 
-    def _to_come(self, series, wanted, at):
-        value, error = series(Quantity.SF, at)
-        return np.abs(value) + error
+    def _echo(self, wanted: Quantity, window: _Window, series: _Series, t: Floats) -> Floats:
+        """Bound the wanted quantity one period later, which the series mixes in."""
+        later = t + window.period
+        if wanted is Quantity.CDF:
+            return window.ceiling(later)
+        waiting = np.abs(series(Quantity.SF, t)).sum(axis=0)
+        if wanted is Quantity.SF:
+            return np.asarray(waiting)
+        to_come = np.minimum(waiting, window.ceiling(later))
+        arrived, error = series(Quantity.CDF, t)
+        if np.any(to_come < 100 * arrived) and self.fates and self.fates[1]:
+            to_come = np.minimum(to_come, np.abs(self.fates[0] - arrived) + error)
+        return np.asarray(to_come * (math.sqrt(self.m) / later) ** (wanted.value - 1))
 
-    def _contour(self, depth: int, index: int) -> tuple[float, Floats, Floats, float]:
-        """Place the line where rounding and aliasing balance. Also return log u on the real axis."""
-        if (depth, index) not in self._contours:
+    def _window(self, depth: int, index: int) -> _Window:
+        if (depth, index) not in self._windows:
             ratio, length = _WINDOWS[depth]
-            end = ratio ** (index + 1)
-            period, middle = length * end, end / math.sqrt(ratio)
-            basis, kinds, beyond = self._rule(end, 1.5)
-            probes = np.geomspace(1 / period, (2 * self.m + 40) * ratio / end, 12)
+            start, end = ratio**index, ratio ** (index + 1)
+            basis, kinds, beyond = self._rule(end, _ROUGH)
+            probes = np.geomspace(1 / (length * end), (2 * self.m + 40) / start, 12)
             found = np.log(np.maximum(transform(probes, self.kappa, basis, kinds)[0], 1e-300))
             s = np.geomspace(probes[0], probes[-1], 200)
             log_u = CubicSpline(np.log(probes), found)(np.log(s))
-            aliasing = np.minimum.accumulate(log_u + s * (middle + period)) - s * period
-            error = np.logaddexp(aliasing, math.log(_ROUNDING) + log_u + s * middle)
-            self._contours[depth, index] = s[np.argmin(error)], s, log_u, beyond
-        return self._contours[depth, index]
+            self._windows[depth, index] = _Window(start, end, length * end, s, log_u, beyond, {})
+        return self._windows[depth, index]
 
-    def _window(self, depth: int, index: int, level: int) -> _Series | None:
-        key = depth, index, level
-        if key not in self._series:
-            self._series[key] = self._build(*key)
-        return self._series[key]
+    def _series(self, window: _Window, level: int) -> _Series | None:
+        if level not in window.levels:
+            basis, kinds, _ = self._rule(window.end, _FINER**level)
+            affordable = level <= 0 or kinds.weights.size <= _MAX_KINDS
+            window.levels[level] = self._sum(window, basis, kinds) if affordable else None
+        return window.levels[level]
 
-    def _build(self, depth: int, index: int, level: int) -> _Series | None:
-        ratio, length = _WINDOWS[depth]
-        t = ratio ** np.linspace(index, index + 1, 7)
-        basis, kinds, _ = self._rule(t[-1], _FINER**level)
-        if level > 0 and kinds.weights.size > _MAX_KINDS:
-            return None
-        series = _Series(self._contour(depth, index)[0], length * t[-1], np.empty((2, 0)))
-        previous = np.inf
-        while (known := series.values.shape[1]) < _MAX_TERMS:
-            s = laplace.line(series.shift, series.period, known, known + _MORE_TERMS)
+    def _sum(self, window: _Window, basis: Basis, kinds: Kinds) -> _Series:
+        """Add terms until the density has settled across the window, or only noise is left."""
+        series = _Series(window.shift, window.period, np.empty((2, 0)))
+        t, previous = np.geomspace(window.start, window.end, 7), np.inf
+        count = math.ceil(3 * window.period / window.start) + laplace.EULER_TERMS
+        while count < _MAX_TERMS:
+            s = laplace.line(series.shift, series.period, series.values.shape[1], count)
             series.values = np.hstack([series.values, transform(s, self.kappa, basis, kinds)])
-            if known + _MORE_TERMS >= 3 * ratio * length + laplace.EULER_TERMS:
-                value, error = series(Quantity.PDF, t)
-                settled = (error < TOLERANCE / 10 * value) | (error > previous / 2) & (error < 1e-9 * np.exp(series.shift*t)*np.abs(series.values[:, 0]).min()/series.period)
-                if settled.all():
-                    break
-                previous = error
+            value, error = series(Quantity.PDF, t)
+            log_size = math.log(max(np.abs(series.values[:, 0]).min() / series.period, 1e-300))
+            small = np.log(error + 1e-300) < log_size + series.shift * t - 20
+            if np.all((error < TOLERANCE / 5 * value) | (small & (error > previous / 2))):
+                break
+            previous, count = np.minimum(previous, error), count + max(_MORE_TERMS, count // 6)
         return series

@@ -12,7 +12,7 @@ from hetlib._types import Floats
 if TYPE_CHECKING:
     from hetlib._populations.population import Population
 
-_STEP, _FINEST_STEP = 0.36, 2e-4  # in log rate
+_STEP, _FINEST_STEP = 0.36, 1e-3  # in log rate
 _NEGLIGIBLE = 1e-12
 
 

@@ -90,7 +90,7 @@ def transform(s: Complexes, kappa: float, basis: Basis, kinds: Kinds) -> Complex
     gap = basis.gaps[-1:]
     slowest = (1 - gap) * basis.geometric(1 - gap, gap, np.empty((size, 1)))[:, 0]
     sums = np.zeros((4, size, s.size), s.dtype)
-    direct, late, ahead, behind = sums
+    _, late, ahead, behind = sums  # the first is for arrival before any redraw
     absorbed = np.zeros((s.size, size, size - m), s.dtype)
     work = np.empty((2, size, _NODES_AT_ONCE), s.dtype)
     for start in range(0, kinds.weights.size, _NODES_AT_ONCE):
