@@ -6,13 +6,14 @@ export PYTHONUTF8 := 1
 # Chapters run side by side, so threads inside each would only get in the way.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test test-book test-site lab lint bench notebooks pdf faults variations intervals clean
+.PHONY: book test test-book test-site lab lint bench notebooks pdf slides sheets clean
+.PHONY: faults variations intervals released
 
 book: .venv/with-book
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
 test: .venv/with-book
-	$(PYTEST)
+	$(PYTEST) --again
 
 test-book: .venv/with-book
 	$(PYTEST) chapters
@@ -38,6 +39,15 @@ notebooks: .venv/with-book
 pdf: .venv/with-book
 	$(BIN)/python -m booktools.pdf
 
+slides: .venv/with-book
+	$(BIN)/python -m booktools.slides
+
+sheets: .venv/with-book
+	$(BIN)/python -m booktools.sheets $(if $(CLASS),"$(CLASS)") $(SHEET_OPTIONS)
+
+released: .venv/with-book
+	$(BIN)/python -m audit.released
+
 faults: .venv/with-book
 	$(BIN)/python -m audit.faults
 
@@ -51,6 +61,7 @@ clean:
 	rm -rf _build
 
 $(BIN)/python:
+	@$(PYTHON) booktools/python_version.py
 	$(PYTHON) -m venv .venv
 
 .venv/with-%: pyproject.toml constraints.txt | $(BIN)/python

@@ -2,13 +2,12 @@ title: The Fastest of Many
 author: the hetlib authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, my-notebooks, ".*", "**/.*"]  # the line above overlooks hidden folders
+exclude_patterns: [_build, my-notebooks, problem-sheets, ".*", "**/.*"]  # the line above overlooks hidden folders
 bibtex_bibfiles: [chapters/references.bib]
 
 # Give the book's GitHub address here to turn on the Colab and Binder buttons.
 repository:
   url: ""
-  branch: main
 
 execute:
   execute_notebooks: cache  # booktools.cache ties it to hetlib and to the installed packages
@@ -57,6 +56,8 @@ sphinx:
     latex_additional_files: [booktools/latex/book.sty, booktools/latex/bbm.sty]
     latex_elements:
       papersize: a4paper
+      maketitle: \booktitlepage
+      extraclassoptions: openany
       extrapackages: \usepackage{book}
       figure_align: H  # a floating figure would split a cell, or give away a prediction
       tableofcontents: \sphinxtableofcontents\introduction

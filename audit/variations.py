@@ -29,7 +29,8 @@ _VALUES = [
 PARAMETERS = [" ".join(map("{}={}".format, _NAMES, values)) for values in _VALUES]
 
 
-def _passes(job: tuple[Path, str]) -> bool:
+def passes(job: tuple[Path, str]) -> bool:
+    """Run a page with a variation, and say so if it fails or is slow."""
     page, variation = job
     start = time.process_time()
     try:
@@ -56,7 +57,7 @@ def main() -> int:
     pages = [arguments.page] if arguments.page else sources.executable_pages()
     jobs = [(page, variation) for variation in variations for page in pages]
     with multiprocessing.Pool(arguments.processes, maxtasksperchild=1) as pool:
-        passed = sum(pool.imap_unordered(_passes, jobs))
+        passed = sum(pool.imap_unordered(passes, jobs))
     print(f"{passed} of {len(jobs)} runs pass: {len(pages)} pages, {len(variations)} variations.")
     return 0 if passed == len(jobs) else 1
 

@@ -16,12 +16,13 @@ from pathlib import Path
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 from jupyter_cache.executors.utils import single_nb_execution
+from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util import logging
 
 from booktools import sources
-from booktools.kernels import private_sockets, start_patiently
+from booktools.kernels import private_sockets, start_patiently, use_this_copy
 
 _LOGGER = logging.getLogger(__name__)
 _MAX_KERNELS = 4
@@ -36,21 +37,41 @@ def state(library: Path) -> str:
     return digest.hexdigest()[:16]
 
 
-def select(app: Sphinx, config: Config) -> None:
-    """Point the build at the cache for the present state, and delete the others."""
-    cache = Path(app.outdir).parent / ".jupyter_cache" / state(Path(app.srcdir, "hetlib"))
-    for other in cache.parent.glob("*"):
-        if other != cache:
+def _folder(build: Path) -> Path:
+    """Return the cache for the present state, and delete the others."""
+    folder = build / ".jupyter_cache" / state(sources.ROOT / "hetlib")
+    for other in folder.parent.glob("*"):
+        if other != folder:
             shutil.rmtree(other)
-    cache.mkdir(parents=True, exist_ok=True)
-    config.nb_execution_cache_path = str(cache)
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def select(app: Sphinx, config: Config) -> None:
+    """Point the build at the right cache."""
+    config.nb_execution_cache_path = str(_folder(Path(app.outdir).parent))
 
 
 def fill(app: Sphinx) -> None:
     """Run every page that is not cached. One that fails is left for the build to report."""
-    cache = get_cache(app.config.nb_execution_cache_path)
+    _run_missing(Path(app.config.nb_execution_cache_path), sources.executable_pages())
+
+
+def executed(pages: list[Path]) -> dict[Path, NotebookNode]:
+    """Return pages as notebooks with their outputs, running those that are not cached."""
+    use_this_copy()
+    folder = _folder(sources.BUILD)
+    if failed := _run_missing(folder, pages):
+        sys.exit(f"{failed[0].name} does not run; `make book` shows why.")
+    cache = get_cache(folder)
+    return {page: cache.merge_match_into_notebook(sources.read(page))[1] for page in pages}
+
+
+def _run_missing(folder: Path, pages: list[Path]) -> list[Path]:
+    """Run the pages that a cache lacks, and return those that fail."""
+    cache, timeout = get_cache(folder), sources.configuration()["execute"]["timeout"]
     missing = {}
-    for page in sources.executable_pages():
+    for page in pages:
         notebook = sources.read(page)
         try:
             cache.match_cache_notebook(notebook)
@@ -58,7 +79,7 @@ def fill(app: Sphinx) -> None:
             missing[page] = notebook
 
     def run(page: Path) -> bool:
-        arguments = missing[page], str(page.parent), app.config.nb_execution_timeout, False
+        arguments = missing[page], str(page.parent), timeout, False
         with tempfile.TemporaryDirectory() as folder:
             config = private_sockets(folder)
             result = start_patiently(lambda: single_nb_execution(*arguments, config=config))
@@ -71,3 +92,4 @@ def fill(app: Sphinx) -> None:
         if succeeded:
             bundle = CacheBundleIn(notebook, str(page))
             cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+    return [page for page, succeeded in zip(missing, outcomes, strict=True) if not succeeded]

@@ -11,10 +11,11 @@ from booktools import (
     boxes,
     buttons,
     cache,
-    doctree,
     folding,
     kernels,
     offline,
+    printing,
+    search,
     sources,
     subject_index,
 )
@@ -47,7 +48,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", cache.select)
     app.connect("builder-inited", cache.fill)
     app.connect("config-inited", _add_folders)
-    app.connect("doctree-resolved", doctree.prepare_printed_tables)
+    app.connect("doctree-resolved", printing.prepare)
+    app.add_search_language(search.BothSpellings)
     app.connect("html-page-context", offline.prepare)
     app.connect("html-page-context", buttons.add, priority=600)  # after the theme's own
     app.connect("build-finished", buttons.write_downloads)

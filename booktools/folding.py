@@ -5,6 +5,7 @@ prompt. The rest are open, and can be folded by the page's control in static/boo
 keeps only the open code.
 """
 
+import ast
 from typing import Any
 
 from docutils import nodes
@@ -38,6 +39,29 @@ def _take_verdict(cell: nodes.Element) -> nodes.paragraph | None:
     return verdict
 
 
+def _drop_answer_check(cell: nodes.Element, code: nodes.Element) -> bool:
+    """Take `check.answer` and its reply out of a solution, and tell whether any code is left."""
+    (block,) = code.findall(nodes.literal_block)
+    lines = block.astext().splitlines()
+    for statement in reversed(ast.parse(block.astext()).body):
+        if ast.unparse(statement).startswith("check.answer("):
+            del lines[statement.lineno - 1 : statement.end_lineno]
+    _set_text(block, "\n".join(lines).strip())
+    if (output := _part(cell, "cell_code_output")) is not None:
+        for stream in list(output.findall(nodes.literal_block)):
+            _set_text(stream, stream.astext().replace("Correct.", "").strip())
+            if not stream.astext():
+                stream.parent.remove(stream)
+        if not output.children:
+            cell.remove(output)
+    return bool(block.astext())
+
+
+def _set_text(block: nodes.literal_block, text: str) -> None:
+    block.rawsource = text  # Sphinx highlights a block only if the two agree
+    block[:] = [nodes.Text(text)]
+
+
 class FoldCells(SphinxPostTransform):
     """Runs once MyST-NB has chosen each output's form, and before it would fold cells itself."""
 
@@ -48,6 +72,9 @@ class FoldCells(SphinxPostTransform):
             if "tag_answer" in cell["classes"]:  # only a notebook can take an answer
                 cell.parent.remove(cell)
             elif (code := _part(cell, "cell_code_source")) is not None:
+                if "check.answer(" in code.astext() and not _drop_answer_check(cell, code):
+                    cell.parent.remove(cell)
+                    continue
                 hidden = bool(cell.attributes.pop("hide_mode", None))
                 verdict = _take_verdict(cell) if "tag_check" in cell["classes"] else None
                 if self.app.builder.format == "html":

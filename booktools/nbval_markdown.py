@@ -18,11 +18,13 @@ pytest.register_assert_rewrite("nbval")
 
 from nbval.plugin import IPyNbCell, IPyNbFile  # noqa: E402
 
-# SciPy's integration and optimisation warnings, and Matplotlib's, are UserWarnings.
+# SciPy's integration and optimisation warnings, and Matplotlib's, are UserWarnings. So are
+# some notices of deprecation between packages, which say nothing of the book's results.
 STRICT_WARNINGS = """
 import warnings
 warnings.simplefilter("error", RuntimeWarning)
 warnings.simplefilter("error", UserWarning)
+warnings.simplefilter("ignore", DeprecationWarning)
 del warnings
 """
 

@@ -38,7 +38,7 @@ def of_book() -> Numbering:
             prefix = f"{chapters.index(page) + 1}."
             result.places[page.name] = f"Chapter {prefix[:-1]}"
         else:
-            title = re.findall(r"(?m)^# (.+)", text)[0]
+            title = sources.title(page)
             prefix, result.places[page.name] = "", f"the book's page \u201c{title}\u201d"
         for kind, label in re.findall(r"(?m)^:::\{prf:(\w+)\}.*\n:label: (\S+)$", text):
             result.kinds[label] = kind.title()

@@ -37,6 +37,10 @@ class _Cell(ast.NodeVisitor):
     def visit_Assign(self, node: ast.Assign) -> None:
         for part in (node.value, *node.targets):
             self.visit(part)
+        if isinstance(function := node.value, ast.Lambda):
+            self.functions[ast.unparse(node.targets[0])] = self._scope(
+                [function.args, function.body]
+            )
 
     def visit_AugAssign(self, node: ast.AugAssign) -> None:
         self._change(node.target)

@@ -41,6 +41,11 @@ def numbered_pages() -> list[Path]:
     return [ROOT / f"{page['file']}.md" for part in parts for page in part["chapters"]]
 
 
+def title(page: Path) -> str:
+    """Return a page's title."""
+    return str(re.findall(r"(?m)^# (.+)", page.read_text(encoding="utf-8"))[0])
+
+
 def is_executable(page: Path) -> bool:
     """Tell whether a page has anything that looks like a code cell."""
     return "{code-cell}" in page.read_text(encoding="utf-8")

@@ -1,7 +1,6 @@
 """The index page of the site. In the PDF, LaTeX makes the index from the same entries."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from itertools import groupby
 
@@ -11,13 +10,9 @@ from sphinx.application import Sphinx
 from sphinx.util.nodes import make_refnode
 
 from booktools import sources
+from booktools.search import unaccented
 
 PAGE = "chapters/appendix-index"
-
-
-def unaccented(text: str) -> str:
-    """Return text without its accents."""
-    return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
 
 
 def _keep_subjects(app: Sphinx, page: nodes.document) -> None:
@@ -49,7 +44,7 @@ def _fill(app: Sphinx, page: nodes.document, name: str) -> None:
     elif name == PAGE:
         places, section = _places(app), next(iter(page.findall(nodes.section)))
         order = sorted(places, key=lambda subject: re.sub(r"\W", "", unaccented(subject).lower()))
-        for letter, subjects in groupby(order, key=lambda subject: subject[0].upper()):
+        for letter, subjects in groupby(order, key=lambda subject: unaccented(subject)[0].upper()):
             section += nodes.rubric("", letter)
             for subject in subjects:
                 line = nodes.paragraph("", subject, classes=["index-entry"])

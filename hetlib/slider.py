@@ -34,6 +34,9 @@ _PLAY = (
     "this.innerText = 'Pause';"
     "this.timer = setInterval(() => range.value == range.max ? stop() : go(+range.value + 1), 350);"
 )
+# An untrusted notebook strips every handler. Then this note stays, to say why nothing moves.
+_WAKE = "this.closest('.frames').querySelector('.asleep').hidden = true"
+_ASLEEP = "The slider is off, as this notebook is not yet trusted. Run the cell again to use it."
 
 
 def slider(
@@ -63,7 +66,8 @@ def slider(
 
     frames = "".join(
         f'<img src="data:image/png;base64,{picture}" alt="{html.escape(alt)} {label}" '
-        f'data-label="{label}" style="display:{"block" if i == start else "none"};max-width:100%">'
+        f'data-label="{label}" onload="{_WAKE}" '
+        f'style="display:{"block" if i == start else "none"};max-width:100%">'
         for i, (label, picture) in enumerate(zip(labels, pictures, strict=True))
     )
     page = (
@@ -73,7 +77,8 @@ def slider(
         f'<input type="range" min="0" max="{len(values) - 1}" value="{start}" autocomplete="off" '
         f'aria-label="{html.escape(alt)}" aria-valuetext="{labels[start]}" '
         f'data-lm-suppress-shortcuts="true" style="flex:1" oninput="{_SHOW}">'
-        f'<output style="min-width:9em">{labels[start]}</output></div></div>'
+        f'<output style="min-width:9em">{labels[start]}</output></div>'
+        f'<p class="asleep"><em>{_ASLEEP}</em></p></div>'
     )
     display({"text/html": page, "image/png": pictures[start], "text/plain": alt}, raw=True)
 

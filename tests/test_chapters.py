@@ -171,6 +171,12 @@ def test_every_statistical_claim_rejects_a_wrong_law(page):
             assert "check.rejects" in called(block) or not called(block) & STATISTICAL, cell.source
 
 
+@each_page
+def test_every_prediction_can_be_put_to_a_vote(page):
+    for box in re.findall(r"(?s)\{admonition\} Predict, then run(.*?)\n:::", text(page)):
+        assert re.search(r"\n\*\*Vote:\*\* .+ / .+$", box), box
+
+
 def test_the_book_has_enough_exercises():
     assert sum(len(exercises(page)) for page in TEACHING) >= 45
 

@@ -98,3 +98,44 @@ def test_a_variable_of_integration_may_share_a_functions_name():
     gamma = sp.Symbol("gamma", positive=True)
     integral = sp.Integral(sp.gamma(gamma + 1) / sp.gamma(gamma), (gamma, 1, 3))
     assert check.evaluate(integral, {}) == pytest.approx(4)
+
+
+def test_a_claim_prints_one_line_with_the_values(capsys):
+    with check.claim("A coin"):
+        check.close(1, 1)
+        check.close(0.5, 0.501, rtol=0.01, what="the formula and the sum")
+        check.proportion(5050, 10_000, 0.5, what="tosses")
+        with check.rejects("a bent coin"):
+            check.close(2, 2, what="what passes inside a rejection")
+            check.proportion(5050, 10_000, 0.6)
+    assert capsys.readouterr().out == (
+        "✓ A coin: the formula and the sum give 0.5 and 0.501; 10,000 tosses give "
+        "0.505 ± 0.005, against 0.500; the test rejects a bent coin.\n"
+    )
+
+
+def test_a_claim_shows_the_worst_of_many_values(capsys):
+    check.close([1, 2, 3, 4], [1, 2.1, 3, 4.01], rtol=0.1, what="these")
+    assert "furthest apart at 2 and 2.1" in capsys.readouterr().out
+
+
+def test_a_false_claim_prints_no_tick(capsys):
+    with pytest.raises(AssertionError) as caught, check.claim("Nonsense"):
+        check.close(1, 1, what="these")
+        check.close(1, 2)
+    assert "Nonsense" in caught.value.__notes__[0]
+    check.close(1, 1)
+    assert capsys.readouterr().out == "The values agree to a relative 1e-09.\n"
+
+
+def test_a_claim_must_say_something():
+    with pytest.raises(ValueError, match="pass what="), check.claim("Silence"):
+        check.close(1, 1)
+
+
+@pytest.mark.parametrize(
+    "values", [{"M": 2.5}, {"M": 0}, {"BETA": -1}, {"BETA": np.nan}, {"BETA": "1"}, {"WALL": 2}]
+)
+def test_an_impossible_parameter_is_named(values):
+    with pytest.raises((TypeError, ValueError), match=next(iter(values))):
+        check.parameters(values)

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import unquote
 
 import nbformat
 import pytest
@@ -57,6 +58,17 @@ def test_references_are_resolved():
     )
 
 
+def test_boxes_and_terms_read_well_in_a_notebook():
+    text = joined(
+        notebooks.export(sources.ROOT / "chapters/07-survival.md", NUMBERS, solutions=False),
+        "markdown",
+    )
+    assert "> **Proposition 7.2 (Hit probability)**\n>\n> A walker with bias" in text
+    assert "for good (Proposition 7.2)." in text
+    assert "this sequence is a martingale." in text
+    assert "- **martingale.** A sequence whose" in text
+
+
 @pytest.mark.parametrize("text", ["{ref}`x`", "{eq}`eq-none`", ":::{margin}\nx\n:::"])
 def test_unknown_markup_is_refused(text):
     with pytest.raises(ValueError, match=r"no plain form|has the label"):
@@ -92,11 +104,13 @@ def test_lab_never_overwrites_a_readers_work(tmp_path):
 
 
 def test_launch_links():
-    colab, binder = buttons.launch_links(FIRST, "https://github.com/OWNER/NAME.git", "main")
+    colab, binder = buttons.launch_links(FIRST, "https://github.com/OWNER/NAME.git")
     assert colab["url"].endswith("OWNER/NAME/blob/gh-pages/notebooks/student/01-one-walker.ipynb")
-    assert "/v2/gh/OWNER/NAME/main?urlpath=lab%2Ftree%2Fchapters%2F01-one" in binder["url"]
+    assert unquote(binder["url"]).endswith(
+        "OWNER/NAME/gh-pages?urlpath=lab/tree/notebooks/student/01-one-walker.ipynb"
+    )
     with pytest.raises(ValueError, match=r"repository\.url must be"):
-        buttons.launch_links(FIRST, "OWNER/NAME", "main")
+        buttons.launch_links(FIRST, "OWNER/NAME")
 
 
 def test_a_change_in_the_library_changes_the_cache(tmp_path):

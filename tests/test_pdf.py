@@ -2,7 +2,7 @@
 
 import pytest
 
-from booktools import pdf
+from booktools import pdf, tex
 
 FAULTS = [
     "Missing character: There is no \u2603 (U+2603) in font FreeSerif!",
@@ -13,7 +13,12 @@ HARMLESS = [r"Overfull \hbox (2.1pt too wide) in paragraph", r"Underfull \hbox (
 
 
 def test_faults_are_picked_out_of_the_log():
-    assert pdf.faults("\n".join(HARMLESS + FAULTS)) == FAULTS
+    assert tex.faults("\n".join(HARMLESS + FAULTS)) == FAULTS
+
+
+def test_a_slide_may_not_be_too_tall():
+    log = r"Overfull \vbox (24.0pt too high) detected at line 80"
+    assert (tex.faults(log), tex.faults(log, slides=True)) == ([], [log])
 
 
 def test_it_says_what_to_install(monkeypatch, tmp_path):

@@ -216,7 +216,6 @@ def test_names_that_differ_only_in_accents_get_separate_files(run):
 
 
 def test_the_copy_for_paper_has_typeset_formulas_and_a_plain_name(run):
-    pytest.importorskip("pypandoc")
     name = " ".join(ODD_NAMES[:7])
     files = run(table_of([name]), "--print")
     pages = {path.split("/")[0]: files[path].decode() for path in files if path.endswith(".html")}

@@ -3,6 +3,8 @@
 import html
 from collections.abc import Sequence
 
+import pypandoc
+
 _PAGE = """\
 <!DOCTYPE html>
 <html lang="en-GB">
@@ -24,10 +26,6 @@ th, td {{ border: 1px solid; padding: 0.1em 0.8em; }}
 
 def page(title: str, texts: Sequence[str]) -> bytes:
     """Return pieces of Markdown as a page, with the formulas in MathML."""
-    try:
-        import pypandoc  # type: ignore[import-untyped, import-not-found, unused-ignore]
-    except ImportError:
-        raise ValueError("--print needs pandoc: pip install pypandoc_binary") from None
     body = pypandoc.convert_text(
         "\n\n".join(texts),
         "html",

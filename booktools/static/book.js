@@ -22,6 +22,12 @@ document.addEventListener("DOMContentLoaded", () => {
 // Search fetches each page that it finds, to quote from it. From a disk that is forbidden.
 if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
 
+// On paper a proof belongs to the argument. Solutions stay as the reader left them.
+window.addEventListener("beforeprint", () => {
+  for (const proof of document.querySelectorAll(".by-hand.toggle-hidden .toggle-button"))
+    proof.click();
+});
+
 // One control opens or folds all the code on a page. The choice carries over to the next page.
 document.addEventListener("DOMContentLoaded", () => {
   const article = document.querySelector("article");

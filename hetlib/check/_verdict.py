@@ -89,7 +89,7 @@ def claim(subject: str) -> Iterator[None]:
         raise ValueError(f"no check in the claim {subject!r} says what it compares; pass what=")
     text = "; ".join(evidence.clauses) or f"computed afresh as {listed(pinned)}"
     line = f"✓ {subject}: {text}."
-    if IPython.get_ipython() is None:  # type: ignore[attr-defined]
+    if IPython.get_ipython() is None:
         print(line)
     else:
         display({"text/markdown": f"✓ **{subject}:** {text}.", "text/plain": line}, raw=True)

@@ -1,5 +1,7 @@
 """Everything on the site that a reader can press."""
 
+import os
+import re
 import zipfile
 
 import nbformat
@@ -9,6 +11,7 @@ from playwright.sync_api import expect
 from booktools import notebooks, sources
 
 FIRST = "chapters/01-one-walker.html"
+SURVIVAL = "chapters/07-survival.html"
 WITH_SLIDERS = [p.stem for p in sources.pages() if "\nslider(" in p.read_text(encoding="utf-8")]
 
 
@@ -18,12 +21,16 @@ def test_the_root_leads_to_the_front_page(visit):
     expect(page.locator("article h1")).to_contain_text("The Fastest of Many")
 
 
-def test_search(visit):
+@pytest.mark.parametrize(
+    ("word", "chapter"),
+    [("subordination", "One walker"), ("Polya", "in space"), ("Pólya", "in space")],
+)
+def test_search(visit, word, chapter):
     page = visit(FIRST)
     page.locator(".search-button__button:visible").first.click()
-    page.locator("input[type=search]:visible").fill("subordination")
+    page.locator("input[type=search]:visible").fill(word)
     page.keyboard.press("Enter")
-    expect(page.locator("#search-results")).to_contain_text("One walker")
+    expect(page.locator("#search-results")).to_contain_text(chapter)
 
 
 def test_contents_button_on_a_phone(visit):
@@ -35,14 +42,65 @@ def test_contents_button_on_a_phone(visit):
     expect(page.locator("article h1")).to_contain_text("A population")
 
 
-@pytest.mark.parametrize("box", [".solution", ".hint"])
+@pytest.mark.parametrize("box", [".solution", ".hint", ".by-hand"])
 def test_drop_downs(visit, box):
-    dropdown = visit(FIRST).locator(box).first
+    dropdown = visit(SURVIVAL).locator(box).first
     dropdown.scroll_into_view_if_needed()
     closed = dropdown.bounding_box()["height"]
     dropdown.locator("button.toggle-button").click()
     expect(dropdown).not_to_contain_class("toggle-hidden")
     assert dropdown.bounding_box()["height"] > closed + 40
+
+
+def test_one_control_opens_and_folds_all_the_code(visit):
+    page = visit(SURVIVAL)
+    code, verdicts = page.locator("article .cell_input"), page.locator(".evidence > summary")
+
+    def in_view(selector):
+        return page.eval_on_selector_all(selector, "a => a.filter(e => e.checkVisibility()).length")
+
+    assert in_view(".evidence .cell_input, .support .cell_input") == 0
+    assert in_view(".derivation .cell_input") > 5
+    assert "both give 0.1773" in " ".join(verdicts.all_inner_texts())
+    page.get_by_label("all", exact=True).check()
+    assert page.locator("details.code[open] .cell_input").count() == code.count()
+    page.get_by_label("none", exact=True).check()
+    assert in_view("article .cell_input") == 0
+    assert in_view(".evidence > summary") == verdicts.count()
+
+
+def test_printing_a_page_leaves_its_solutions_out(visit):
+    page = visit(SURVIVAL)
+    page.evaluate("window.dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    expect(page.locator(".solution:visible")).to_have_count(0)
+    expect(page.locator(".exercise:visible")).to_have_count(5)
+    expect(page.get_by_text("Stop the walk when it first reaches")).to_be_visible()
+
+
+def test_the_index_leads_to_the_place(visit):
+    page = visit("chapters/appendix-index.html")
+    assert page.locator(".index-entry").count() >= 100
+    page.locator(".index-entry", has_text="optional stopping").get_by_text("7. Survival").click()
+    expect(page.get_by_role("heading", name="Will it ever arrive?")).to_be_attached()
+    expect(page.locator(":target")).to_be_in_viewport()
+
+
+def test_the_pdf_and_slides_are_offered_once_built(visit):
+    links = visit(SURVIVAL).locator(".dropdown-download-buttons a[href*='print/']")
+    offered = {link.get_attribute("href").rpartition("/")[2] for link in links.all()}
+    built = {file.name for file in (sources.BUILD / "html/print").iterdir()}
+    assert offered == built & {"the-fastest-of-many.pdf", "07-survival.pdf", "07-survival.zip"}
+    assert len(offered) == 3 or not os.environ.get("CI")
+
+
+def test_a_slider_stripped_of_its_handlers_says_why_it_is_dead(visit):
+    page = visit("chapters/index.html")
+    expect(page.locator(".asleep")).to_be_hidden()
+    source = (sources.BUILD / "html/chapters/index.html").read_text(encoding="utf-8")
+    frames = re.search(r'(?s)<div class="frames".*?</p></div>', source)[0]
+    page.set_content(re.sub(r' on\w+="[^"]*"', "", frames))
+    expect(page.get_by_text("not yet trusted")).to_be_visible()
 
 
 def test_downloads(visit):

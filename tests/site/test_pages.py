@@ -43,9 +43,9 @@ def test_text_mathematics_and_links(visit, name):
             target, anchor = read(url), unquote(urlparse(url).fragment)
             assert not anchor or f'id="{anchor}"'.encode() in target, url
 
-    # The notebooks count equations, figures and exercises for themselves.
+    # The notebooks count equations, figures, boxes and exercises for themselves.
     shown = page.eval_on_selector_all(
-        "article div.math[id], article figure[id], article .exercise[id]",
+        "article div.math[id], article figure[id], article :is(.exercise, .proof)[id]",
         "all => all.map(e => [e.id, e.querySelector('.eqno, .caption-number').textContent])",
     )
     numbers = numbering.of_book().labels

@@ -1,0 +1,59 @@
+"""Rearrange the book for paper."""
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
+
+from booktools import numbering
+
+_LONG_TABLE = 30  # rows; past this, Sphinx's LaTeX tables no longer wrap their text
+# The class of a box on the site, and its look in latex/book.sty.
+_LOOKS = {"approximation": "approximation", "proof": "result", "by-hand": "byhand"}
+
+
+def _latex(code: str) -> nodes.raw:
+    return nodes.raw("", code, format="latex")
+
+
+def _fit_tables(book: nodes.document) -> None:
+    """Share the page equally among a long table's columns, and let empty entries take no line."""
+    for table in book.findall(nodes.table):
+        if len(list(table.findall(nodes.row))) > _LONG_TABLE:
+            table["classes"] = ["colwidths-given"]
+        for entry in table.findall(nodes.entry):
+            if not entry.astext():
+                entry.clear()
+
+
+def _style_boxes(book: nodes.document) -> None:
+    for box in list(book.findall(nodes.Element)):
+        if look := next((_LOOKS[name] for name in _LOOKS if name in box["classes"]), None):
+            frame = nodes.container("", classes=[look])
+            box.parent.replace(box, frame)
+            frame += box
+        elif isinstance(box, nodes.title) and box.astext() == "Predict, then run":
+            box.children = [nodes.Text("Predict, then read on")]
+
+
+def _move_solutions(book: nodes.document) -> None:
+    """Gather the solutions into an appendix before the bibliography, with page references."""
+    numbers, appendix = numbering.of_book().labels, [_latex(r"\chapter{Solutions}")]
+    exercises = {node["label"]: node for node in book.findall(exercise_enumerable_node)}
+    moved: list[nodes.Node] = []
+    for solution in list(book.findall(solution_node)):
+        label = solution["target_label"]
+        solution.parent.remove(solution)
+        exercises[label] += _latex(rf"\solutionpage{{{label}}}")
+        moved.append(_latex(rf"\solution{{{label}}}{{{numbers[label]}}}"))
+        for part in solution.children[1:]:
+            moved.extend(part.children if isinstance(part, nodes.section) else [part])
+    for page in list(book.findall(addnodes.start_of_file)):
+        if page["docname"].endswith("appendix-bibliography"):
+            page.parent.insert(page.parent.index(page), [*appendix, *moved])
+
+
+def prepare(app: Sphinx, book: nodes.document, name: str) -> None:
+    if app.builder.format == "latex":
+        for step in (_fit_tables, _style_boxes, _move_solutions):
+            step(book)
