@@ -13,7 +13,18 @@ from hetlib._fit.counts import fit_counts
 from hetlib._fit.tracks import fit_tracks
 from hetlib._populations.heterogeneous import Heterogeneous
 from hetlib._populations.homogeneous import Homogeneous
+from hetlib._populations.independent import IndependentRates
+from hetlib._populations.mixture import Mixture
 from hetlib._tables.tracks import read_tracks
 
 __version__ = "1.0.0"
-__all__ = ["Heterogeneous", "Homogeneous", "fit_counts", "fit_tracks", "read_tracks", "simulate"]
+__all__ = [
+    "Heterogeneous",
+    "Homogeneous",
+    "IndependentRates",
+    "Mixture",
+    "fit_counts",
+    "fit_tracks",
+    "read_tracks",
+    "simulate",
+]

@@ -52,6 +52,9 @@ class ArrivalTime:
         result[finite] = summaries.log_pdf(self._walker, self._n, self._k, u[finite])
         if self._walker.m * self._k == 1:
             result[times == 0] = math.log(self._n) + self._walker.log_early
+        elif (power := self._walker.arrivals.end_slopes[0] * self._k) <= 1:  # rates with no mean
+            at_first = summaries.log_pdf(self._walker, self._n, self._k, np.array([-600.0]))[0]
+            result[times == 0] = at_first if power == 1 else math.inf
         return unwrap(result - math.log(self._walker.unit))
 
     def pdf(self, t: ArrayLike) -> Reals:
@@ -179,6 +182,11 @@ class FirstPassage(ArrivalTime):
         n, k = _race(n, k)
         self._require_arrivals("limit law")
         walker = self._walker
+        if not walker.log_early < math.inf:
+            raise ValueError(
+                f"this limit law needs E[gamma_plus^{walker.m}], which is infinite or too far out "
+                "in the tail to compute; fastest(n) is exact for any law of rates"
+            )
         log_scale = math.log(walker.unit) - (math.log(n) + walker.log_early) / walker.m
         return LimitLaw(f"{self}.fastest_limit(n={n:.16g}, k={k})", log_scale, walker.m, k)
 

@@ -28,11 +28,10 @@ class DiscreteLaw:
         description: str,
         logpmf: Callable[[Floats, Floats], Floats],
         parameter: Floats,
-        mean: Reals,
-        var: Reals,
+        moments: Callable[[], tuple[Reals, Reals]],
     ) -> None:
         self._description, self._logpmf, self._parameter = description, logpmf, parameter
-        self._mean, self._var = mean, var
+        self._moments = moments
 
     def __repr__(self) -> str:
         return self._description
@@ -53,8 +52,16 @@ class DiscreteLaw:
 
     def mean(self) -> Reals:
         """Return the mean, or ``inf`` where it diverges."""
-        return unwrap(np.array(self._mean))
+        return self._moment("mean", self._moments()[0])
 
     def var(self) -> Reals:
         """Return the variance, or ``inf`` where it diverges."""
-        return unwrap(np.array(self._var))
+        return self._moment("variance", self._moments()[1])
+
+    def _moment(self, name: str, values: Reals) -> Reals:
+        if np.isnan(values).any():
+            raise ValueError(
+                f"the {name} of {self} is undefined, or rests on an infinite or nearly "
+                "infinite moment of the rates"
+            )
+        return unwrap(np.array(values))

@@ -1,4 +1,4 @@
-"""The logarithm of the probability of site k at time t, for both populations.
+"""The logarithm of the probability of site k at time t, where it has a closed form.
 
 Times are in the population's own unit. Right and left steps are independent counts, so
 each probability is a sum over the number of left steps.
@@ -6,7 +6,6 @@ each probability is a sum over the number of left steps.
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from scipy.special import logsumexp
 
 from hetlib._numerics.logpmf import (
     log_negative_binomial,
@@ -15,7 +14,7 @@ from hetlib._numerics.logpmf import (
     weighted_log_ratio,
 )
 from hetlib._numerics.series import log_power_series, log_sums
-from hetlib._types import Floats, Integers
+from hetlib._types import Floats, Indices
 
 _DEBYE_FROM = 40.0
 _POWER_SERIES_UNTIL = 12.0  # it is quicker, but cancels logarithms of size alpha log t
@@ -34,7 +33,7 @@ def log_heterogeneous(k: Floats, t: Floats, toward: float, away: float) -> Float
         forth = back + k[0]
         return log_rising_over_factorial(toward, forth) + log_rising_over_factorial(away, back)
 
-    def log_term(back: Floats, row: Integers) -> Floats:
+    def log_term(back: Floats, row: Indices) -> Floats:
         log_forth = log_negative_binomial(back + k[row], toward, t[row])
         return log_forth + log_negative_binomial(back, away, t[row])
 
@@ -44,19 +43,19 @@ def log_heterogeneous(k: Floats, t: Floats, toward: float, away: float) -> Float
     return log_sums(log_term, last_index, growth)
 
 
-def log_homogeneous(k: Floats, t: Floats, toward: float, away: float, drift: float) -> Floats:
-    """Return log p(k, t) for k >= 0 and t > 0, given the two rates and their difference."""
-    forth, back = toward * t, away * t
+def log_skellam(k: Floats, forth: Floats, back: Floats, mean: Floats) -> Floats:
+    """Return log p(k) for k >= 0, given the mean numbers of steps each way and their difference."""
     steps = np.hypot(k, 2 * np.sqrt(forth) * np.sqrt(back))  # on the likeliest way to k
     result = np.empty_like(steps)
 
     few = steps < _DEBYE_FROM
-    j = np.arange(_DEBYE_FROM + 20)[:, None]
-    terms = log_poisson(j + k[few], forth[few]) + log_poisson(j, back[few])
-    result[few] = logsumexp(terms, axis=0)
+    site, product, series = k[few], forth[few] * back[few], np.zeros_like(k[few])
+    for j in range(int(steps[few].max(initial=0)) + 14, 0, -1):
+        series = (1 + series) * product / (j * (j + site))
+    result[few] = log_poisson(site, forth[few]) - back[few] + np.log1p(series)
 
     # Debye's expansion of the Bessel function, arranged so that nothing large cancels.
-    k, steps, forth, back, mean = (part[~few] for part in (k, steps, forth, back, drift * t))
+    k, steps, forth, back, mean = (part[~few] for part in (k, steps, forth, back, mean))
     surplus = (k - mean) * ((k + mean) / (steps + forth + back))
     exponent = surplus - weighted_log_ratio(k, k + steps, 2 * forth, k - mean + surplus)
     series = np.zeros_like(steps)

@@ -14,6 +14,7 @@ _EARLIEST = -400.0  # in log time: before the first of 1e100 walkers takes one s
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _LOG_ODDS = np.arange(-36.0, 37.0, 1.5)
 _PEAK_WIDTH, _PEAK_SLOPE = 1e-3, 1e-7  # a flatter peak is placed by rounding errors
+_LOOKS_PER_PANEL = 6  # a panel may hold several peaks
 _STRIDE, _NEGLIGIBLE = 4.0, 60.0
 
 
@@ -25,8 +26,9 @@ def log_pdf(walker: Walker, n: float, k: int, u: Floats) -> Floats:
 
 def mode(walker: Walker, n: float, k: int) -> float:
     """Return the time of the density's highest peak."""
-    if walker.m * k == 1:
-        return 0.0  # the time to the next site is a mixture of exponentials
+    power = walker.arrivals.end_slopes[0] * k  # less than m k if the rates have a heavy tail
+    if walker.m * k == 1 or power < 1:
+        return 0.0  # the density is a mixture of exponentials, or has no bound
 
     def slope(u: Floats) -> Floats:
         result = walker.arrivals.slope(u) - 1
@@ -37,15 +39,20 @@ def mode(walker: Walker, n: float, k: int) -> float:
         return np.arcsinh(result)
 
     edges = walker.arrivals.edges
-    grid = np.sort(np.r_[_EARLIEST, edges, (edges[1:] + edges[:-1]) / 2])
-    rising = slope(grid) > 0
+    places = np.arange(0, edges.size - 1, 1 / _LOOKS_PER_PANEL)
+    grid = np.sort(np.r_[_EARLIEST, np.interp(places, np.arange(edges.size), edges), edges[-1]])
+    level = 0 if power > 1 else _PEAK_SLOPE  # a density that starts level wavers by rounding
+    rising = slope(grid) > level
     peaks = np.array(
         [
-            brentq(lambda u: slope(np.array([u]))[0], grid[i], grid[i + 1], xtol=1e-12)
+            brentq(lambda u: slope(np.array([u]))[0] - level, grid[i], grid[i + 1], xtol=1e-12)
             for i in np.flatnonzero(rising[:-1] & ~rising[1:])
         ]
     )
+    peaks = peaks if power > 1 else np.r_[peaks, _EARLIEST]
     peak = peaks[np.argmax(log_pdf(walker, n, k, peaks))]
+    if peak == _EARLIEST:
+        return 0.0
     before, after = slope(peak + np.array([-_PEAK_WIDTH, _PEAK_WIDTH]))
     if min(before, -after) < _PEAK_SLOPE:
         raise ValueError("the top of this density is too flat to place a mode; use the median")

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from hetlib._types import Curve, Floats, Integers
+from hetlib._types import Curve, Floats, Indices
 
 _NODES = chebyshev.chebpts1(24)
 _VANDERMONDE = chebyshev.chebvander(_NODES, _NODES.size - 1)
 _TO_COEFFICIENTS = np.linalg.inv(_VANDERMONDE).T
 _TO_DERIVATIVE = chebyshev.chebder(np.eye(_NODES.size)).T
 _TO_SLOPES = _TO_COEFFICIENTS @ _TO_DERIVATIVE @ _VANDERMONDE[:, :-1].T
-_ROUNDING = 4e-15
+ROUNDING = 4e-15
 _MAX_PANELS = 20_000
 
 PanelTest = Callable[[Floats, Floats], NDArray[np.bool_]]
@@ -22,12 +22,17 @@ PanelTest = Callable[[Floats, Floats], NDArray[np.bool_]]
 class Piecewise:
     """An interpolant of `function` between the first and the last of `edges`.
 
-    `noise` is the absolute error of `function` itself. `accept(values, slopes)` can ask for
-    panels to be halved further; it gets one row of samples for each panel.
+    `noise` is the absolute error of `function` itself, and `rounding` its relative error.
+    `accept(values, slopes)` can ask for more halving; it gets a row of samples for each panel.
     """
 
     def __init__(
-        self, function: Curve, edges: Floats, noise: float, accept: PanelTest | None = None
+        self,
+        function: Curve,
+        edges: Floats,
+        noise: float,
+        accept: PanelTest | None = None,
+        rounding: float = ROUNDING,
     ) -> None:
         low, high = edges[:-1], edges[1:]
         parent_error = np.full(low.size, np.inf)
@@ -44,7 +49,7 @@ class Piecewise:
             coefficients[:, 0] += level
             slopes = (values - level[:, None]) @ _TO_SLOPES / half[:, None]
             error = np.abs(coefficients[:, -3:]).max(axis=1)
-            tolerance = noise + _ROUNDING * (np.abs(values) + np.abs(slopes * points)).min(axis=1)
+            tolerance = noise + rounding * (np.abs(values) + np.abs(slopes * points)).min(axis=1)
             only_noise_left = (error > parent_error / 4) & (error < 100 * tolerance)
             done = (error < tolerance) | only_noise_left
             if accept is not None:
@@ -62,17 +67,17 @@ class Piecewise:
         self._coefficients = coefficients[order].T
         self._derivative = (coefficients[order] @ _TO_DERIVATIVE).T / self._half
 
-    def panel(self, x: Floats) -> Integers:
+    def panel(self, x: Floats) -> Indices:
         """Return the number of the panel that holds each x."""
         return np.searchsorted(self.edges[1:-1], x)
 
-    def __call__(self, x: Floats, panel: Integers | None = None) -> Floats:
+    def __call__(self, x: Floats, panel: Indices | None = None) -> Floats:
         return self._evaluate(self._coefficients, x, self.panel(x) if panel is None else panel)
 
     def slope(self, x: Floats) -> Floats:
         """Return the derivative at x."""
         return self._evaluate(self._derivative, x, self.panel(x))
 
-    def _evaluate(self, coefficients: Floats, x: Floats, panel: Integers) -> Floats:
+    def _evaluate(self, coefficients: Floats, x: Floats, panel: Indices) -> Floats:
         local = (x - self._middle[panel]) / self._half[panel]
         return np.asarray(chebyshev.chebval(local, coefficients[:, panel], tensor=False))

@@ -7,10 +7,10 @@ from numpy.polynomial import Chebyshev, chebyshev
 from numpy.typing import NDArray
 from scipy.special import log_expit
 
-from hetlib._numerics.chebyshev import Piecewise
+from hetlib._numerics.chebyshev import ROUNDING, Piecewise
 from hetlib._numerics.logpmf import log_complement
 from hetlib._numerics.roots import invert
-from hetlib._types import Curve, Floats, Integers
+from hetlib._types import Curve, Floats, Indices
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _GENTLE_RANGE = 20.0
@@ -31,12 +31,14 @@ def _easy_to_integrate(values: Floats, slopes: Floats) -> NDArray[np.bool_]:
 class LogDensity:
     """The density proportional to exp(function(u)) on the real line.
 
-    Beyond the outer `edges`, `function` is continued as a straight line. On the left its
-    slope must be a whole number, as for any power series in exp(u), and is taken as exact.
+    Beyond the outer `edges`, `function` is continued as a straight line. On the left, a
+    slope close to a whole number is taken as one, as for any power series in exp(u).
     """
 
-    def __init__(self, function: Curve, edges: Floats, noise: float) -> None:
-        self._table = table = Piecewise(function, edges, noise, _easy_to_integrate)
+    def __init__(
+        self, function: Curve, edges: Floats, noise: float, rounding: float = ROUNDING
+    ) -> None:
+        self._table = table = Piecewise(function, edges, noise, _easy_to_integrate, rounding)
         self.edges = table.edges
         slopes = table.sampled_slopes
         self._rises = slopes.min(axis=1) > 0
@@ -46,9 +48,10 @@ class LogDensity:
         self._reach[monotone] = _NEGLIGIBLE / np.abs(slopes[monotone]).min(axis=1)
 
         ends = self.edges[[0, -1]]
-        self._end_slopes = table.slope(ends)
-        self._end_slopes[0] = np.round(self._end_slopes[0])
-        left, right = table(ends) - np.log(np.abs(self._end_slopes))
+        self.end_slopes = table.slope(ends)
+        if abs(self.end_slopes[0] - round(self.end_slopes[0])) < 1e-4 * self.end_slopes[0]:
+            self.end_slopes[0] = round(self.end_slopes[0])
+        left, right = table(ends) - np.log(np.abs(self.end_slopes))
         panels = self._log_integral(self.edges[:-1], self.edges[1:], np.arange(monotone.size))
         self._below = np.logaddexp.accumulate(np.r_[left, panels])
         self._above = np.logaddexp.accumulate(np.r_[right, panels[::-1]])[::-1]
@@ -57,7 +60,7 @@ class LogDensity:
     def __call__(self, u: Floats) -> Floats:
         """Return the logarithm of the normalised density."""
         inside = self._clip(u)
-        beyond = (u - inside) * np.where(u < inside, *self._end_slopes)
+        beyond = (u - inside) * np.where(u < inside, *self.end_slopes)
         return np.asarray(self._table(inside) + beyond - self.log_total)
 
     def slope(self, u: Floats) -> Floats:
@@ -78,7 +81,7 @@ class LogDensity:
         panel = self._table.panel(inside)
         partial = self._log_integral(self.edges[panel], inside, panel)
         below = np.logaddexp(self._below[panel], partial) - self.log_total
-        below += np.minimum(u - inside, 0) * self._end_slopes[0]
+        below += np.minimum(u - inside, 0) * self.end_slopes[0]
         above = log_complement(below)
 
         late = (below > -np.log(2)) | (u > inside)
@@ -86,7 +89,7 @@ class LogDensity:
             panel = panel[late]
             partial = self._log_integral(inside[late], self.edges[panel + 1], panel)
             above[late] = np.logaddexp(self._above[panel + 1], partial) - self.log_total
-            above[late] += (u - inside)[late] * self._end_slopes[1]
+            above[late] += (u - inside)[late] * self.end_slopes[1]
             below[late] = log_complement(above[late])
         return below, above
 
@@ -124,7 +127,7 @@ class LogDensity:
     def _clip(self, u: Floats) -> Floats:
         return np.asarray(np.clip(u, self.edges[0], self.edges[-1]))
 
-    def _log_integral(self, low: Floats, high: Floats, panel: Integers) -> Floats:
+    def _log_integral(self, low: Floats, high: Floats, panel: Indices) -> Floats:
         """Integrate over stretches that each lie within one panel, by Gauss's rule."""
         half = np.minimum(high - low, self._reach[panel]) / 2
         middle = np.where(self._rises[panel], high - half, low + half)

@@ -53,14 +53,13 @@ def log_binomial(hits: Reals, misses: Reals, p: Reals, q: Reals) -> Floats:
     )
 
 
-def log_binomial_from_logs(hits: float, misses: float, log_p: Floats, log_q: Floats) -> Floats:
+def log_binomial_from_logs(hits: Reals, misses: Reals, log_p: Floats, log_q: Floats) -> Floats:
     """Return `log_binomial` for a p or q that may be too small for a float."""
     kept_p, kept_q = np.maximum(log_p, _LOG_TINY), np.maximum(log_q, _LOG_TINY)
     result = log_binomial(hits, misses, np.exp(kept_p), np.exp(kept_q))
-    if hits:
-        result = result + hits * (log_p - kept_p)
-    if misses:
-        result = result + misses * (log_q - kept_q)
+    for count, below in ((hits, log_p - kept_p), (misses, log_q - kept_q)):
+        if np.count_nonzero(count):
+            result = result + count * below
     return result
 
 

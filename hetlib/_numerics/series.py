@@ -9,14 +9,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hetlib._types import Curve, Floats, Integers
+from hetlib._types import Curve, Floats, Indices
 
 _NEGLIGIBLE = 38.0  # a term this far below the largest, in logarithm, is lost in rounding
 _SCAN = np.linspace(0, 1, 17)
 _WORTH_SCANNING = 96
 _ROWS_AT_ONCE = 128
 
-_Terms = Callable[[Floats, Integers], Floats]
+_Terms = Callable[[Floats, Indices], Floats]
 
 
 def lattice(node: Floats, growth: float, exact_until: float = 8) -> tuple[Floats, Floats]:
@@ -37,7 +37,7 @@ def log_sums(log_term: _Terms, last_index: Floats, growth: float) -> Floats:
     at least 1.5 * `growth` wide in log j, and are negligible past its `last_index`.
     """
 
-    def log_weighted(node: Floats, row: Integers) -> Floats:
+    def log_weighted(node: Floats, row: Indices) -> Floats:
         index, spacing = lattice(node, growth)
         return log_term(index, row) + np.log(spacing)
 
@@ -52,8 +52,8 @@ def log_power_series(
     index, spacing = lattice(np.arange(last_node.max() + 1), growth)
     log_weights = log_coefficient(index) + np.log(spacing)
 
-    def log_weighted(node: Floats, row: Integers) -> Floats:
-        at = node.astype(np.int64)
+    def log_weighted(node: Floats, row: Indices) -> Floats:
+        at = node.astype(np.intp)
         return np.asarray(log_weights[at] + index[at] * log_z[row])
 
     return _sum_over_nodes(log_weighted, last_node)
@@ -68,7 +68,7 @@ def _sum_over_nodes(log_weighted: _Terms, last_node: Floats) -> Floats:
     for start in range(0, sums.size, _ROWS_AT_ONCE):
         rows = np.arange(start, min(start + _ROWS_AT_ONCE, sums.size))
         first, last = _windows(log_weighted, rows, last_node[rows])
-        lengths = (last - first + 1).astype(np.int64)
+        lengths = (last - first + 1).astype(np.intp)
         starts = np.cumsum(lengths) - lengths
         nodes = np.arange(lengths.sum()) + np.repeat(first - starts, lengths)
         terms = log_weighted(nodes, np.repeat(rows, lengths))
@@ -78,7 +78,7 @@ def _sum_over_nodes(log_weighted: _Terms, last_node: Floats) -> Floats:
     return sums
 
 
-def _windows(log_weighted: _Terms, rows: Integers, last: Floats) -> tuple[Floats, Floats]:
+def _windows(log_weighted: _Terms, rows: Indices, last: Floats) -> tuple[Floats, Floats]:
     """Zoom in on the nodes that matter to each sum, by repeated coarse scans."""
     first, last = np.zeros_like(last), last.copy()
     wide = np.flatnonzero(last > _WORTH_SCANNING)

@@ -13,7 +13,6 @@ from hetlib._laws.walker import Walker
 from hetlib._numerics.logpmf import log_negative_binomial
 from hetlib._passage import open_line
 from hetlib._passage.wall import law as walled
-from hetlib._populations.homogeneous import Homogeneous
 from hetlib._populations.kinds import Draw, Kinds
 from hetlib._populations.population import Population
 from hetlib._types import Floats
@@ -48,10 +47,6 @@ class Heterogeneous(Population):
             object.__setattr__(self, name, positive(name, getattr(self, name)))
             within(name, getattr(self, name), _limits.MIN_UNIT, _limits.MAX_UNIT)
 
-    def homogeneous(self) -> Homogeneous:
-        """Return the uniform population with the same mean rates."""
-        return Homogeneous(self.alpha_plus / self.beta, self.alpha_minus / self.beta)
-
     def _draw(self, rng: np.random.Generator, size: int) -> Draw:
         right = rng.gamma(self.alpha_plus, 1 / self.beta, size)
         return right, lambda chosen: rng.gamma(self.alpha_minus, 1 / self.beta, chosen.size)
@@ -60,10 +55,11 @@ class Heterogeneous(Population):
     def _mean_rates(self) -> tuple[float, float]:
         return self.alpha_plus / self.beta, self.alpha_minus / self.beta
 
-    def _kinds(self, step: float, power: float, floor: float) -> Kinds:
+    def _kinds(self, step: float, power: float, floor: float, fine: float | None = None) -> Kinds:
+        steps = Kinds.steps(step, fine, 1 / self.alpha_plus, 1 / self.alpha_minus)
         return Kinds.independent(
-            self._nodes(self.alpha_plus, step, power, floor),
-            self._nodes(self.alpha_minus, step, 0, floor),
+            self._nodes(self.alpha_plus, steps[0], power, floor),
+            self._nodes(self.alpha_minus, steps[1], 0, floor),
         )
 
     def _nodes(
@@ -87,33 +83,28 @@ class Heterogeneous(Population):
     def _unit(self) -> float:
         return self.beta
 
-    @property
-    def _mean_rate(self) -> float:
-        return self._alpha
+    _least_lead = _log_still = -math.inf
 
     @property
-    def _rate_variance(self) -> float:
-        return self._alpha
+    def _rate_variances(self) -> tuple[float, float]:
+        return self._alpha, self._alpha
 
     @property
-    def _mean_step(self) -> float:
-        return (self.alpha_plus - self.alpha_minus) / self._alpha
-
-    @property
-    def _step_variance(self) -> float:
-        return 4 * self.alpha_plus * self.alpha_minus / self._alpha**2
-
-    @property
-    def _step_correlation(self) -> float:
-        return 1 / (self._alpha + 1)
+    def _step_moments(self) -> tuple[float, float, float]:
+        alpha = self._alpha
+        between = 4 * self.alpha_plus * self.alpha_minus / alpha**2 / (alpha + 1)
+        return (self.alpha_plus - self.alpha_minus) / alpha, alpha * between, between
 
     def _require_series_domain(self) -> None:
         for name in ("alpha_plus", "alpha_minus"):
             within(name, getattr(self, name), _limits.MIN_SHAPE, _limits.MAX_SHAPE)
 
-    def _log_position(self, distance: Floats, t: Floats, rightward: bool) -> Floats:
+    def _log_position(self, k: Floats, t: Floats) -> Floats:
         shapes = (self.alpha_plus, self.alpha_minus)
-        return propagators.log_heterogeneous(distance, t, *(shapes if rightward else shapes[::-1]))
+        result = np.empty_like(k)
+        for side, (toward, away) in ((k >= 0, shapes), (k < 0, shapes[::-1])):
+            result[side] = propagators.log_heterogeneous(np.abs(k[side]), t[side], toward, away)
+        return result
 
     def _log_split(self, right: Floats, left: Floats) -> Floats:
         # Any time gives the same quotient. The likeliest one keeps all three terms small.

@@ -1,5 +1,6 @@
 """The population whose walkers are all alike."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,9 +35,7 @@ class Homogeneous(Population):
     gamma_plus: float
     gamma_minus: float
 
-    _mean_rate = 1.0
-    _rate_variance = 0.0
-    _step_correlation = 0.0
+    _is_uniform = True
 
     def __post_init__(self) -> None:
         for name in ("gamma_plus", "gamma_minus"):
@@ -65,12 +64,8 @@ class Homogeneous(Population):
     def _mean_rates(self) -> tuple[float, float]:
         return self.gamma_plus, self.gamma_minus
 
-    def _kinds(self, step: float, power: float, floor: float) -> Kinds:
+    def _kinds(self, step: float, power: float, floor: float, fine: float | None = None) -> Kinds:
         return Kinds(np.array([self.gamma_plus]), np.array([self.gamma_minus]), np.ones(1))
-
-    @property
-    def _unit(self) -> float:
-        return 1 / (self.gamma_plus + self.gamma_minus)
 
     @property
     def _bias(self) -> tuple[float, float]:
@@ -78,21 +73,18 @@ class Homogeneous(Population):
         return self.gamma_plus / total, self.gamma_minus / total
 
     @property
-    def _mean_step(self) -> float:
-        return (self.gamma_plus - self.gamma_minus) / (self.gamma_plus + self.gamma_minus)
+    def _step_moments(self) -> tuple[float, float, float]:
+        mean = (self.gamma_plus - self.gamma_minus) / (self.gamma_plus + self.gamma_minus)
+        return mean, 4 * self._bias[0] * self._bias[1], 0
 
-    @property
-    def _step_variance(self) -> float:
-        return 4 * self._bias[0] * self._bias[1]
+    def _steps_to_moments(self, m: int) -> tuple[float, float]:
+        mean, variance, _ = self._step_moments
+        return (m / mean, m * variance / mean**3) if mean > 0 else (math.inf, math.inf)
 
-    def _require_series_domain(self) -> None:
-        pass  # the Bessel form holds for all rates
-
-    def _log_position(self, distance: Floats, t: Floats, rightward: bool) -> Floats:
-        right, left = self._bias
-        if rightward:
-            return propagators.log_homogeneous(distance, t, right, left, self._mean_step)
-        return propagators.log_homogeneous(distance, t, left, right, -self._mean_step)
+    def _log_position(self, k: Floats, t: Floats) -> Floats:
+        (right, left), drift = self._bias, self._step_moments[0]
+        forth, back = np.where(k < 0, left, right) * t, np.where(k < 0, right, left) * t
+        return propagators.log_skellam(np.abs(k), forth, back, np.where(k < 0, -drift, drift) * t)
 
     def _log_split(self, right: Floats, left: Floats) -> Floats:
         return log_binomial(right, left, *self._bias)

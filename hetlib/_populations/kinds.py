@@ -20,6 +20,11 @@ class Kinds(NamedTuple):
     left: Floats
     weights: Floats
 
+    @staticmethod
+    def steps(step: float, fine: float | None, right: float, left: float) -> tuple[float, float]:
+        """Share out the two steps, given the squared relative spread of each rate."""
+        return (fine or step, step) if 4 * right >= left else (step, fine or step)
+
     @classmethod
     def independent(cls, right: tuple[Floats, Floats], left: tuple[Floats, Floats]) -> "Kinds":
         """Pair every node of one rate with every node of the other."""

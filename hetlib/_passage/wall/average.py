@@ -10,10 +10,11 @@ import numpy as np
 from scipy.special import erfc, gammaln, log_expit
 
 from hetlib._numerics.logpmf import log_binomial_from_logs, log_negative_binomial
+from hetlib._numerics.quadrature import log_row_sums
 from hetlib._numerics.series import lattice, log_sums
 from hetlib._passage.wall.modes import Modes, slowest
 from hetlib._passage.wall.paths import last_early_step, log_early_steps
-from hetlib._types import Curve, Floats, Integers
+from hetlib._types import Curve, Floats, Indices
 
 _ROWS_AT_ONCE = 16  # keeps the work arrays in the processor's cache
 # The difference between even and odd steps is faded out over this many steps. What that
@@ -23,13 +24,7 @@ _FADE, _FADE_WIDTH = 48, 3.5
 
 def log_sum_rows(log_terms: Curve, x: Floats) -> Floats:
     """Return the logarithm of one sum for each x. `log_terms` turns a column of x into rows."""
-    result = np.empty_like(x)
-    for start in range(0, x.size, _ROWS_AT_ONCE):
-        rows = slice(start, start + _ROWS_AT_ONCE)
-        terms = log_terms(x[rows, None])
-        peak = np.maximum(terms.max(axis=1), -1e300)
-        result[rows] = peak + np.log(np.exp(np.maximum(terms - peak[:, None], -600)).sum(axis=1))
-    return result
+    return log_row_sums(lambda row: log_terms(x[row]), x.size, _ROWS_AT_ONCE)
 
 
 class Average:
@@ -66,7 +61,7 @@ class Average:
         """Average the slowest mode over the walkers with a bias towards the wall."""
         alpha, step = self._alpha, self._z_step
 
-        def log_term(index: Floats, row: Integers) -> Floats:
+        def log_term(index: Floats, row: Indices) -> Floats:
             z = -step * index
             mode = slowest(z, self._m, self._span)
             log_decay = (alpha + 1) * log_expit(-mode.log_rate - u[row])

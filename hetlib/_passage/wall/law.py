@@ -9,24 +9,52 @@ later ones from the modes. At long times the modes give the density directly.
 """
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import gammainc, gammaln, log_expit
 
 from hetlib import _limits
 from hetlib._arguments import within
+from hetlib._laws.one_walker import LOG_ZERO, Question
 from hetlib._laws.walker import Walker
 from hetlib._numerics.log_density import LogDensity
-from hetlib._numerics.logpmf import log_rising_over_factorial
+from hetlib._numerics.logpmf import log_complement, log_rising_over_factorial
 from hetlib._passage import open_line
+from hetlib._passage.tabulate import averaged
+from hetlib._passage.wall.any_rates import Density
 from hetlib._passage.wall.average import Average, log_sum_rows
 from hetlib._passage.wall.modes import Modes
 from hetlib._passage.wall.paths import last_early_step, log_early_steps
-from hetlib._types import Curve, Floats
+from hetlib._types import Curve, Floats, Indices
+
+if TYPE_CHECKING:
+    from hetlib._populations.population import Population
 
 _EARLY_EDGES = np.array([-60.0, -32, -16, -8, -4, -1, 1, 3, 5, 8])  # in log time
 _NOISE = 3e-12
 _LOST_MASS = 1e-8
+
+
+def any_rates(population: "Population", m: int, span: int) -> Walker:
+    """Return the first-passage law of a walker from any population."""
+
+    def log_stuck(right: Floats, left: Floats, row: Indices) -> Floats:
+        return np.where(right + 0 * row > LOG_ZERO, -np.inf, 0.0)
+
+    log_miss = float(population._log_average(Question(log_stuck, 1))[0])
+    if population._mean_rates[0] == 0:
+        return open_line.homogeneous(0, 1 / population._unit, m)
+    j, landmarks = np.arange(float(span)), None
+    mean = _mean(population._log_moments(-j - 1, j), m) if log_miss == -math.inf else math.inf
+    if not population._is_continuous:
+        right, left, _ = population._kinds(1, 0, 1)
+        right, left = np.log(right[right > 0]), np.log(np.maximum(left, right)[right > 0])
+        slowest = (span * (left - right) - left).max() - math.log(population._unit)
+        landmarks = np.array([slowest + 2 * math.log(span) + 5])
+    log_hit = float(log_complement(log_miss))
+    density = Density(m, span)
+    return averaged(population, m, density, log_hit, log_miss, landmarks=landmarks, exact_mean=mean)
 
 
 def homogeneous(gamma_plus: float, gamma_minus: float, m: int, span: int) -> Walker:
@@ -98,7 +126,9 @@ def heterogeneous(alpha_plus: float, alpha_minus: float, beta: float, m: int, sp
 
 def _mean(log_moments: Floats, m: int) -> float | None:
     """Return the mean from each log E[gamma_minus^j / gamma_plus^(j+1)]; None if it is huge."""
-    if log_moments.max() > math.log(_limits.MAX_SUMMARY):
+    if np.isposinf(log_moments).any():
+        return math.inf
+    if not log_moments.max() <= math.log(_limits.MAX_SUMMARY):
         return None
     return float(np.minimum(m, np.arange(log_moments.size, 0, -1)) @ np.exp(log_moments))
 

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_expit
 
-from hetlib._types import Floats, Integers
+from hetlib._types import Floats, Indices
 
 _DEEP = 20.0  # past this span * |theta|, sinh is an exponential to rounding error
 _NEGLIGIBLE = 50.0
@@ -125,10 +125,12 @@ class Modes:
     def log_density(self, u: Floats) -> Floats:
         """Return the logarithm of the density at the time exp(u): a row for each u."""
         slow, u = self.slowest, u[:, None]
-        log_gaps = self._log_hop + np.log(self._versine - slow.versine)[:, None]
-        decay = -np.exp(np.minimum(log_gaps + u, 600))
-        log_slow = slow.log_weight - np.exp(slow.log_rate + u)
-        return np.asarray(log_slow + self._log_sum(self._shape[:, None], decay))
+        return np.asarray(slow.log_weight - np.exp(slow.log_rate + u) + self.log_excess(u))
+
+    def log_excess(self, u: Floats) -> Floats:
+        """Return log(density / its slowest mode), given a column of u for each bias."""
+        log_gaps = self._log_hop + np.log(self._versine - self.slowest.versine)[:, None]
+        return self._log_sum(self._shape[:, None], -np.exp(np.minimum(log_gaps + u, 600)))
 
     def _log_sum(self, shapes: Floats, decay: Floats) -> Floats:
         """Return log(1 + the other modes / the slowest); -inf if rounding leaves nothing."""
@@ -139,7 +141,7 @@ class Modes:
             return np.asarray(peak + np.log(np.maximum(total, 0)))
 
 
-def _angles(ratio: Floats, order: Integers, span: int) -> Floats:
+def _angles(ratio: Floats, order: Indices, span: int) -> Floats:
     """Solve span theta + arg(exp(i theta) - ratio) = order pi, by Newton's method."""
     target = np.pi * order[:, None]
     theta = (target - np.pi / 2) / span + np.zeros_like(ratio)

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from hetlib._numerics.logpmf import log_complement
-from hetlib._types import Floats, Integers
+from hetlib._types import Floats, Indices
 
 
 def last_early_step(m: int, span: int) -> int:
@@ -24,7 +24,7 @@ def last_early_step(m: int, span: int) -> int:
     return max(m + 2 * span, m * span // 16)
 
 
-def log_early_steps(m: int, span: int, log_path: Callable[[Integers, Integers], Floats]) -> Floats:
+def log_early_steps(m: int, span: int, log_path: Callable[[Indices, Indices], Floats]) -> Floats:
     """Return the log-probability of arriving on each step from m to `last_early_step`.
 
     `log_path(right, left)` is the log-probability of one path with those numbers of steps.
@@ -32,7 +32,7 @@ def log_early_steps(m: int, span: int, log_path: Callable[[Integers, Integers], 
     steps = np.arange(m, last_early_step(m, span) + 1)
     log_factorial = gammaln(np.arange(1, steps[-1] + 2))
 
-    def log_ballot(a: int | Integers, n: Integers) -> Floats:
+    def log_ballot(a: int | Indices, n: Indices) -> Floats:
         back = (n - a) // 2
         log_ways = log_factorial[n] - log_factorial[back] - log_factorial[n - back]
         return np.asarray(log_ways + np.log(a / n))

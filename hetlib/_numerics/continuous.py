@@ -1,0 +1,207 @@
+"""A continuous law on the positive numbers, prepared for averaging.
+
+The support is stretched over the whole line by a variable v: the logarithm of the distance from
+its lower end, divided by the distance from its upper end if it has one. In v a singular end or
+a heavy tail is just a straight stretch of the log-density.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from hetlib._numerics import quadrature
+from hetlib._numerics.quadrature import NODES, NOTHING, WEIGHTS
+from hetlib._numerics.spline import Spline
+from hetlib._types import Curve, Floats
+
+_FARTHEST = 6000.0  # in v
+_DROPS = np.array([5.0, 16, 40, 150, 1e3, 1e4, 1e5])  # below the peak of the log-density
+_CLOSEST = 1e-8  # to an end, as a share of its value: any closer, rounding spoils the distance
+_NODES_IN_A_CELL = 8
+
+
+class _End(NamedTuple):
+    """Past `v` the density cannot be evaluated, and its logarithm is continued at `slope`."""
+
+    v: float
+    slope: float
+    is_power_law: bool
+
+
+class Continuous:
+    """The law with this log-density, support and median."""
+
+    def __init__(self, logpdf: Curve, low: float, high: float, median: float) -> None:
+        self._logpdf, self.low, self.high = logpdf, low, high
+        self._spline: Spline | None = None
+        bounded = high < math.inf
+        scale = high - low if bounded else 1.0
+        first = math.log(min(max(_CLOSEST * low / scale, 1e-250), 0.01 if bounded else math.inf))
+        last = -math.log(min(_CLOSEST * high / scale, 0.01)) if bounded else 575.0
+        centre = float(np.clip(self.stretch(np.log([median]))[0], first + 1, last - 1))
+        self._ends = self._end(centre, first), self._end(centre, last)
+
+        away = np.geomspace(1e-10, _FARTHEST, 500)
+        v = centre + np.r_[-away[::-1], 0, away]
+        heights = self.log_density(v)
+        breaks = [v[heights.argmax()]]
+        for drop in _DROPS:
+            above = np.flatnonzero(heights > heights.max() - drop)
+            breaks += [v[max(above[0] - 1, 0)], v[min(above[-1] + 1, v.size - 1)]]
+        self.breaks = self._with_kinks(np.unique(breaks))
+
+        # SciPy's densities can be slow. A spline stands in for the bulk, unless it finds a kink.
+        self._bulk = max(breaks[7], centre - 60), min(breaks[8], centre + 60)
+        step = (self._bulk[1] - self._bulk[0]) / 16_000
+        spline = Spline(self.log_density, *self._bulk, step)
+        v = np.linspace(*self._bulk, 16_002)
+        if np.abs(spline(v) - self.log_density(v)).max() < 3e-9:
+            self._spline = spline
+
+    def value(self, v: Floats) -> Floats:
+        """Return the number that each v stands for."""
+        if self.high == math.inf:
+            return self.low + np.exp(v)
+        return np.minimum(self.low + (self.high - self.low) * expit(v), self.high)
+
+    def log_value(self, v: Floats) -> Floats:
+        """Return the logarithm of `value`, even where that is too large or small for a float."""
+        if self.low == 0 and self.high == math.inf:
+            return v
+        inside = np.clip(v, -300, 300)
+        beyond = np.minimum(v - inside, 0) if self.low == 0 else 0.0
+        beyond = np.maximum(v - inside, 0) if self.high == math.inf else beyond
+        return np.log(self.value(inside)) + beyond
+
+    def stretch(self, log_value: Floats) -> Floats:
+        """Invert `log_value`. Outside the support the result is infinite."""
+        with np.errstate(divide="ignore", over="ignore"):
+            v = log_value
+            if self.low > 0:
+                v = v + np.log(np.maximum(1 - self.low * np.exp(-log_value), 0))
+            if self.high < math.inf:
+                v = v - np.log(np.maximum(self.high - np.exp(log_value), 0))
+        return v
+
+    def log_density(self, v: Floats) -> Floats:
+        """Return the logarithm of the density of v."""
+        if self._spline is None:
+            return self._log_density(v)
+        result, outside = self._spline(v), (v < self._bulk[0]) | (v > self._bulk[1])
+        if outside.any():
+            result[outside] = self._log_density(v[outside])
+        return result
+
+    def _log_density(self, v: Floats) -> Floats:
+        first, last = self._ends
+        inside = np.clip(v, first.v, last.v)
+        result = self._evaluate(inside) + (v - inside) * np.where(
+            v < inside, first.slope, last.slope
+        )
+        if self.high == math.inf:
+            return result + v
+        size = np.abs(v)
+        return result + math.log(self.high - self.low) - size - 2 * np.log1p(np.exp(-size))
+
+    def log_moments(self, powers: Floats) -> Floats:
+        """Return log E[x^power]: inf where it diverges, and NaN where that cannot be decided."""
+
+        def log_integrand(v: Floats, power: Floats) -> Floats:
+            return self.log_density(v) + power * self.log_value(v)
+
+        ends = np.array([min(self._ends[0].v, -100), max(self._ends[1].v, 100)])
+        ends += [-1, 1]
+        inside = self.breaks[(self.breaks > ends[0]) & (self.breaks < ends[1])]
+        breaks = np.tile(np.r_[ends[0], inside, ends[1]], (powers.size, 1))
+        result = quadrature.log_integrals(lambda v, row: log_integrand(v, powers[row]), breaks)
+        for end, v, outwards in zip(self._ends, ends, (-1, 1), strict=True):
+            at_anchor, here, further = log_integrand(
+                np.array([[end.v], [v], [v + outwards]]), powers
+            )
+            decay = here - further
+            log_tail = np.where(decay > 1e-8, here - np.log(np.maximum(decay, 1e-8)), np.inf)
+            if not end.is_power_law:
+                log_tail[(at_anchor > result - 30) | (log_tail > result - 30)] = np.nan
+            with np.errstate(invalid="ignore"):
+                result = np.logaddexp(result, log_tail)
+        return result
+
+    def nodes(self, step: float, power: float, floor: float) -> tuple[Floats, Floats]:
+        """Return Gauss rules on cells of equal width in log x, and on one below `floor`."""
+        width = 0.75 * _NODES_IN_A_CELL * step
+        if np.isposinf(self.log_moments(np.array([float(power)])))[0]:
+            power, rarest = 0, -58
+        else:
+            rarest = -42
+        v = self.breaks[len(self.breaks) // 2] + np.sinh(np.linspace(-9, 9, 4001))
+        v = np.union1d(v, self.breaks)
+        log_x, heights = self.log_value(v), self.log_density(v)
+        tilted = heights + power * log_x
+        wanted = (heights > rarest) | ((tilted > tilted.max() + rarest) & (heights > -280))
+        first, last = np.flatnonzero(wanted & (log_x < 300))[[0, -1]]
+        v_range = v[max(first - 1, 0)], v[min(last + 1, v.size - 1)]
+        lowest, highest = self.log_value(np.array(v_range))
+        cells = np.arange(max(math.log(floor), lowest), highest, width)
+        edges = np.r_[self.breaks, self.stretch(cells), -40:40, -np.inf, np.inf]
+        edges = np.unique(np.clip(edges, *v_range))
+        edges = np.interp(np.arange(2 * edges.size - 1) / 2, np.arange(edges.size), edges)
+        half = np.diff(edges)[:, None] / 2
+        v = edges[:-1, None] + half * (1 + NODES)
+        x, weights = self.value(v), np.exp(self.log_density(v)) * half * WEIGHTS
+        cell = np.searchsorted(cells, self.log_value(edges[:-1] + half[:, 0]))
+        parts = np.split(np.arange(cell.size), np.flatnonzero(np.diff(cell)) + 1)
+        rules = [
+            quadrature.gauss_rule(x[part].ravel(), weights[part].ravel(), _NODES_IN_A_CELL)
+            for part in parts
+            if weights[part].sum() > 0
+        ]
+        x, weights = np.hstack(rules)
+        return x, weights / weights.sum()
+
+    def _evaluate(self, v: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return np.fmax(self._logpdf(self.value(v)), NOTHING)
+
+    def _end(self, centre: float, limit: float) -> _End:
+        """Go out from the centre for as long as the density can be trusted."""
+        v = centre + (limit - centre) * np.geomspace(1e-12, 1, 600)
+        heights = self._evaluate(v)
+        underflows = (
+            not np.all(np.abs(heights[-3:]) < -NOTHING)
+            and heights[heights > NOTHING].min(initial=0) > -750
+        )
+        sound = np.flatnonzero((heights > (-690 if underflows else -1e7)) & (heights < math.inf))
+        if sound.size < 3:
+            raise ValueError("its density cannot be evaluated near its median")
+        last = sound[-3:]
+        before, slope = np.diff(heights[last]) / np.diff(v[last])
+        at_finite_end = (
+            last[-1] == v.size - 1 and 0 < (self.low if limit < centre else self.high) < math.inf
+        )
+        is_power_law = at_finite_end or abs(slope - before) < 1e-9 * (1 + abs(slope))
+        return _End(float(v[last[-1]]), float(slope), bool(is_power_law))
+
+    def _with_kinks(self, breaks: Floats) -> Floats:
+        """Halve the pieces until the log-density is smooth on each, and keep the narrowest."""
+        low, high, finished = breaks[:-1], breaks[1:], []
+        for depth in range(42):
+            half = (high - low)[:, None] / 2
+            values = np.maximum(self.log_density(low[:, None] + half * (1 + NODES)), -1e3)
+            importance = np.exp(np.minimum(values.max(axis=1) + 12, 0))
+            rough = (quadrature.roughness(values) * importance > 1e-8) & (depth < 41)
+            finished.append(np.array([low, high, np.full(low.size, depth)])[:, ~rough])
+            middle = (low + high)[rough] / 2
+            low, high = np.r_[low[rough], middle], np.r_[middle, high[rough]]
+            if low.size > 2000:
+                raise ValueError("its density is too rough to integrate; use a Mixture")
+            if not low.size:
+                break
+        pieces = np.hstack(finished)
+        low, high, depths = pieces[:, np.argsort(pieces[0])]
+        deepest = (
+            (depths > 5) & (depths >= np.r_[0, depths[:-1]]) & (depths >= np.r_[depths[1:], 0])
+        )
+        starts, stops = deepest & ~np.r_[False, deepest[:-1]], deepest & ~np.r_[deepest[1:], False]
+        return np.unique(np.r_[breaks, low[starts], high[stops]])
