@@ -29,9 +29,9 @@ FAULTS = [
     ),
     Fault(
         "beta as a scale in the homogeneous twin",
-        "hetlib/_populations/heterogeneous.py",
-        "Homogeneous(self.alpha_plus / self.beta, self.alpha_minus / self.beta)",
-        "Homogeneous(self.alpha_plus * self.beta, self.alpha_minus * self.beta)",
+        "hetlib/_populations/population.py",
+        "Homogeneous(*self._mean_rates)",
+        "Homogeneous(*(rate * self._unit**2 for rate in self._mean_rates))",
     ),
     Fault(
         "m off by one in homogeneous first passage",
@@ -72,8 +72,8 @@ FAULTS = [
     Fault(
         "variance without its ballistic term",
         "hetlib/_populations/population.py",
-        "variance = self._mean_rate * times + self._rate_variance * times**2",
-        "variance = self._mean_rate * times",
+        "right - left, self._rate_variances[1])",
+        "right - left, 0)",
         matters_if=r"(law|\))\.var\(\)",
     ),
     Fault(

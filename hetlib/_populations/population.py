@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hetlib import _limits
-from hetlib._arguments import reals, require, wall_site, whole
+from hetlib._arguments import positive, reals, require, wall_site, whole
 from hetlib._laws import one_walker
 from hetlib._laws.arrival import FirstPassage
 from hetlib._laws.discrete import DiscreteLaw
@@ -21,6 +21,7 @@ from hetlib._laws.one_walker import LOG_ZERO, Question
 from hetlib._laws.walker import Walker
 from hetlib._numerics.quadrature import log_row_sums
 from hetlib._passage import open_line
+from hetlib._passage.redraw import law as redrawn
 from hetlib._passage.wall import law as walled
 from hetlib._populations.kinds import Draw, Kinds
 from hetlib._types import Floats, Indices
@@ -123,7 +124,9 @@ class Population(ABC):
         name = f"{self}.steps_to(m={m})"
         return DiscreteLaw(name, logpmf, np.array(float(m)), lambda: self._steps_to_moments(m))
 
-    def first_passage(self, m: int, wall: int | None = None) -> FirstPassage:
+    def first_passage(
+        self, m: int, wall: int | None = None, *, redraw_rate: float = 0
+    ) -> FirstPassage:
         r"""Return the law of the time at which a walker first reaches site `m`.
 
         .. math:: f_m(t) = \frac{m}{t} \, p(m, t).
@@ -134,6 +137,10 @@ class Population(ABC):
 
         .. math:: \sum_{i=0}^{m-1} \sum_{j=0}^{i+L} E[\gamma_-^j / \gamma_+^{j+1}].
 
+        With a `redraw_rate`, each walker draws both rates afresh at the ticks of a Poisson clock
+        of that rate. This law takes no wall, and targets up to 200 steps away. It is right to five
+        digits, or refuses; a probability below 1e-12 may be given as 0.
+
         Examples
         --------
         >>> import hetlib
@@ -142,6 +149,9 @@ class Population(ABC):
         (1.0, 28.6026)
         """
         m, wall = whole("m", m, 1, _limits.MAX_DISTANCE), wall_site(wall)
+        redraw_rate = positive("redraw_rate", redraw_rate, or_zero=True)
+        if redraw_rate and not self._is_uniform:
+            return redrawn.first_passage(self, m, wall, redraw_rate)
         if wall is None:
             self._require_series_domain()
             return FirstPassage(f"{self}.first_passage(m={m})", self._walker(m))
