@@ -157,7 +157,10 @@ class Curves:
         steps = min(t * (kinds.weights @ (kinds.right + kinds.left)), 1e12 * (1 + t))
         # Sites past the first m matter less until walkers have had time to diffuse there.
         spacing = 0.24 + 0.16 / (1 + 4 * steps / self.m**2)
-        return Basis(self.m, 10 * steps, spacing * coarseness), kinds, beyond
+        velocity, spell = kinds.right - kinds.left, min(t, 2 / self.kappa)
+        spread = math.sqrt(steps + t * spell * (kinds.weights @ velocity**2))
+        reach = 10 * min(steps, abs(kinds.weights @ velocity) * t + 3 * spread)
+        return Basis(self.m, reach, spacing * coarseness), kinds, beyond
 
     def _attempt(
         self, wanted: Quantity, t: Floats, enough: float, patient: bool, depth: int, level: int
@@ -234,7 +237,7 @@ class Curves:
             series.values = np.hstack([series.values, transform(s, self.kappa, basis, kinds)])
             value, error = series(Quantity.PDF, t)
             log_size = math.log(max(np.abs(series.values[:, 0]).min() / series.period, 1e-300))
-            small = np.log(error + 1e-300) < log_size + series.shift * t - 20
+            small = np.log(error + 1e-300) < log_size + series.shift * t - 12
             if np.all((error < TOLERANCE / 5 * value) | (small & (error > previous / 2))):
                 break
             previous, count = np.minimum(previous, error), count + max(_MORE_TERMS, count // 6)

@@ -16,7 +16,7 @@ from hetlib._numerics.roots import invert
 from hetlib._passage.redraw.curves import SMALLEST, TOLERANCE, Curves, Quantity
 from hetlib._types import Floats
 
-_UNSEEN = 1e-8  # a probability too small to move a mode, a mean or a sample
+_UNSEEN = 1e-8  # a probability too small to move a mean
 _STRIDE, _KNOTS = 2**0.25, 48  # a factor in time, and the knots of a spline in one stride
 _NO_MEAN = (
     "with redraws, this mean depends on arrivals too late and rare to compute; "
@@ -81,8 +81,7 @@ class Race:
             return result
         if levels.min() < math.log(1e6 * SMALLEST):
             raise ValueError("with redraws, so small a probability cannot be computed")
-        enough = min(_UNSEEN / self.n if for_draws else 1, 1e-6 * expit(-np.abs(levels).max()))
-        enough = max(enough, _UNSEEN / self.n * hit) if for_draws else enough
+        enough = 1e-6 * (hit / self.n if for_draws else expit(-np.abs(levels).max()))
 
         def is_past(t: float, level: float) -> bool:
             value, error = self._log_odds(np.array([t]), enough, patient=False)
@@ -107,8 +106,7 @@ class Race:
         if for_draws:
             sure = error * expit(-np.abs(levels)) < 4 * TOLERANCE * expit(levels) + enough
         else:
-            sure = error < 2 * TOLERANCE * np.maximum(curve(found, 1), min(1 / self.curves.m, 0.1))
-            sure &= error < 20 * TOLERANCE * curve(found, 1)
+            sure = error < 4 * TOLERANCE * curve(found, 1)
         if not sure.all():
             raise ValueError(
                 "with redraws, this quantile cannot be computed to five digits: "
@@ -206,9 +204,8 @@ class Race:
         raise ValueError(_NO_MEAN)
 
     def _has_variance(self) -> bool:
-        return bool(
-            np.isfinite(self.curves.population.position(1e-9 * self.curves.population._unit).var())
-        )
+        population = self.curves.population
+        return bool(np.isfinite(population.position(population._unit).var()))
 
     def _integrate(self, start: float, end: float, so_far: float) -> tuple[float, float, float]:
         """Return the integral of the survival function, its error, and its value at the end."""
