@@ -22,7 +22,6 @@ from numpy.typing import ArrayLike
 
 from hetlib import _limits
 from hetlib._arguments import generator, positive, reals, require, wall_site, whole
-from hetlib._populations.homogeneous import Homogeneous
 from hetlib._populations.population import Population
 from hetlib._samplers import leaping
 from hetlib._samplers import stepwise as one_by_one
@@ -182,7 +181,7 @@ def _walk(
             f"got {population!r}"
         )
     redraw_rate = positive("redraw_rate", redraw_rate, or_zero=True)
-    if getattr(population, "_is_uniform", isinstance(population, Homogeneous)):
+    if population._is_uniform:
         redraw_rate = 0  # a redraw would change nothing
     return Walk(population, wall_site(wall), redraw_rate, generator(rng), Progress(walkers))
 

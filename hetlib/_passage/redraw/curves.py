@@ -15,7 +15,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from hetlib._numerics import laplace
-from hetlib._passage.redraw import nodes
+from hetlib._passage.redraw.nodes import Nodes
 from hetlib._passage.redraw.transform import Basis, transform
 from hetlib._populations.kinds import Kinds
 from hetlib._types import Complexes, Floats
@@ -91,6 +91,7 @@ class Curves:
     def __init__(self, population: "Population", m: int, kappa: float) -> None:
         self.population, self.m, self.kappa = population, m, kappa
         self._windows: dict[tuple[int, int], _Window] = {}
+        self._nodes = Nodes(population, m, kappa)
         self._probes: dict[int, float] = {}
 
     def __call__(
@@ -153,7 +154,7 @@ class Curves:
         return transform(np.array([s]), self.kappa, *self._rule(t, coarseness)[:2])[:, 0]
 
     def _rule(self, t: float, coarseness: float) -> tuple[Basis, Kinds, float]:
-        kinds, beyond = nodes.kinds(self.population, self.m, self.kappa, t, coarseness)
+        kinds, beyond = self._nodes(t, coarseness)
         steps = min(t * (kinds.weights @ (kinds.right + kinds.left)), 1e12 * (1 + t))
         # Sites past the first m matter less until walkers have had time to diffuse there.
         spacing = 0.24 + 0.16 / (1 + 4 * steps / self.m**2)

@@ -17,38 +17,52 @@ _STEP, _FINEST_STEP = 0.36, 1e-3  # in log rate
 _NEGLIGIBLE = 1e-12
 
 
-def kinds(
-    population: "Population", m: int, kappa: float, t: float, coarseness: float
-) -> tuple[Kinds, float]:
-    """Return the kinds, and about how much chance of arriving lies beyond the fastest.
+class Nodes:
+    """A population's quadrature rules, with rates and times in its own unit of time."""
 
-    The rates, `kappa` and `t` are in the population's own unit of time.
-    """
-    unit = population._unit
-    typical = min(sum(population._mean_rates) * unit, 1e6)
-    # Over a long spell, a slight bias decides a walker's fate: a ridge along right = left.
-    ridge = 1 / math.sqrt(1 + typical * min(t, 4 / kappa))
-    steps = m / (1 + kappa * t / 60)  # towards the target, in the longest spell that matters
-    fine = coarseness * max(min(_STEP, 1 / math.sqrt(steps), ridge), _FINEST_STEP)
-    floor = (kappa + 1 / t) / 4
-    right, left, weights = population._kinds(coarseness * _STEP, m, floor / unit, fine)
-    right, left = right * unit, left * unit
+    def __init__(self, population: "Population", m: int, kappa: float) -> None:
+        self._population, self._m, self._kappa, self._unit = population, m, kappa, population._unit
+        self._means = [mean * self._unit for mean in population._mean_rates]
+        self._typical = sum(self._means) if sum(self._means) < math.inf else 1.0
+        self._width = np.fmin(math.sqrt(population._rate_variances[1]) / self._typical, 1)
+        coarse, fine = (population._kinds(1, m, 0.01 / self._unit, step) for step in (1, 0.02))
+        self._is_exact = np.array_equal(coarse, fine)
+        self._right_is_finer = np.unique(fine.right).size > np.unique(coarse.right).size
 
-    beyond = 0.0
-    if weights.size != population._kinds(1, m, floor / unit, 1).weights.size:
-        log_chance = min(m * math.log(max(right.max() * t, 1e-300)) - math.lgamma(m + 1), 0)
-        beyond = weights[right == right.max()].sum() / fine * math.exp(log_chance)
-        right, left, weights = _merge_slow(Kinds(right, left, weights), floor * coarseness)
-        matter = _matter(right / (right + left + kappa + m / t), weights, m, 1 + kappa * t)
-        right, left, weights = right[matter], left[matter], weights[matter]
-        right, left, weights = _thin(Kinds(right, left, weights), m, ridge, coarseness)
-    weights = weights / weights.sum()
+    def __call__(self, t: float, coarseness: float) -> tuple[Kinds, float]:
+        """Return kinds for times up to t, and roughly the chance of arrival that they leave out."""
+        m, kappa, unit = self._m, self._kappa, self._unit
+        # Over a long spell, a slight bias decides a walker's fate: a ridge along right = left.
+        ridge = max(1 / math.sqrt(1 + self._typical * min(t, 4 / kappa)), _FINEST_STEP)
+        # And a walker that covers the distance in one spell has a sharp arrival time.
+        dash = min(math.sqrt((1 + kappa * t / 60) / m), _STEP)
+        step = min(_STEP if self._right_is_finer else dash, max(ridge, 0.4 * self._width))
+        floor = (kappa + 1 / t) / 4
+        right, left, weights = self._population._kinds(
+            coarseness * step, m, floor / unit, coarseness * min(dash, ridge)
+        )
+        kinds, beyond = Kinds(right * unit, left * unit, weights), 0.0
+        if not self._is_exact:
+            beyond = _beyond(kinds, m, t)
+            right, left, weights = _merge_slow(kinds, floor * coarseness)
+            matter = _matter(right / (right + left + kappa + m / t), weights, m, 1 + kappa * t)
+            kinds = _thin(Kinds(right[matter], left[matter], weights[matter]), m, ridge, coarseness)
+        right, left, weights = kinds.right, kinds.left, kinds.weights / kinds.weights.sum()
 
-    # Over many spells the slightest error in the mean drift would add up.
-    for rates, mean in zip((right, left), population._mean_rates, strict=True):
-        if mean > 0 and math.isclose(weights @ rates, mean * unit, rel_tol=1e-6):
-            rates *= mean * unit / (weights @ rates)
-    return Kinds(right, left, weights), beyond
+        # Over many spells the slightest error in the mean drift would add up.
+        for rates, mean in zip((right, left), self._means, strict=True):
+            if mean > 0 and math.isclose(weights @ rates, mean, rel_tol=1e-6):
+                rates *= mean / (weights @ rates)  # noqa: PLW2901
+        return Kinds(right, left, weights), beyond
+
+
+def _beyond(kinds: Kinds, m: int, t: float) -> float:
+    """Estimate the chance of arrival in a tail of rates that the kinds have cut off."""
+    fastest = kinds.right.max()
+    share = kinds.weights[kinds.right == fastest].sum()
+    log_chance = min(m * math.log(max(fastest * t, 1e-300)) - math.lgamma(m + 1), 0)
+    # If the fastest kind is not rare, the law ends there.
+    return 100 * float(share) * math.exp(log_chance) if share < 1e-17 else 0.0
 
 
 def _merge_slow(kinds: Kinds, floor: float) -> Kinds:

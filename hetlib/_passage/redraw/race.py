@@ -177,7 +177,7 @@ class Race:
         if right == 0 or (right < left and not balanced) or self._fates()[1] > 0:
             return math.inf
         # With no drift, survival falls as t^(-1/2), unless a rate has an infinite variance.
-        if balanced and (late == 1 or (late == 2 and self._has_variance())):
+        if balanced and late <= (2 if curves.population._rate_variances[1] < math.inf else 1):
             return math.inf
         if self.n == 1:
             mean = curves.limit(1, 1)
@@ -202,10 +202,6 @@ class Race:
                 return guess
             previous = last
         raise ValueError(_NO_MEAN)
-
-    def _has_variance(self) -> bool:
-        population = self.curves.population
-        return bool(np.isfinite(population.position(population._unit).var()))
 
     def _integrate(self, start: float, end: float, so_far: float) -> tuple[float, float, float]:
         """Return the integral of the survival function, its error, and its value at the end."""
