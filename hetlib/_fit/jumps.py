@@ -6,6 +6,7 @@ Rows go by track and time, with positions in steps.
 import numpy as np
 from numpy.typing import NDArray
 
+from hetlib import _limits
 from hetlib._fit.cautions import sentences
 from hetlib._fit.wobble import Chords
 from hetlib._types import Floats, Integers
@@ -30,7 +31,9 @@ class Moves:
         self._sizes = np.abs(self._moves - drift * waits) / self._allowance
         # Three quarters of a normal law lie within 1.15 standard deviations.
         own, common = self._own_quantile(self._sizes, 0.75), np.quantile(self._sizes, 0.75)
+        own *= 1 + (10 / (lengths[self._track] - 1)) ** 2  # a few moves may all be small by luck
         self._wild = self._sizes > _WILD * np.maximum(own, max(common, 1)) / 1.15
+        self._wild |= np.abs(self._moves) > _limits.MAX_MOVE
 
     def jumps(self) -> Integers:
         """Return the row before each wild jump, with those that only show once others are cut."""

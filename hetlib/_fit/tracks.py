@@ -16,6 +16,7 @@ from hetlib._fit.wobble import MIN_POINTS, Chords
 from hetlib._types import Integers
 
 _MAX_LISTED = 200  # wild jumps in one message
+_MAX_SQUARABLE = 1e100  # steps
 
 
 def fit_tracks(
@@ -108,25 +109,27 @@ def fit_tracks(
         )
 
     rows, lengths = _usable(rows, np.bincount(codes[rows], minlength=len(ids)), left_out)
+    sizes = np.abs(np.diff(positions[rows])) * (np.diff(codes[rows]) == 0)
+    too_far = sizes > _limits.MAX_MOVE * step
+    wrong_unit = ValueError(
+        f"position must change by at most {_limits.MAX_MOVE:g} steps between frames, but changes "
+        f"by {sizes.max():g} in row {rows[sizes.argmax() + 1]} (from 0). Is step={step:g} in its "
+        "unit, and are lost positions NaN?"
+    )
+    if sizes.max() > _MAX_SQUARABLE * step:
+        raise wrong_unit
     moves = Moves(lengths, times[rows], positions[rows] / step)
     placeholder = moves.placeholder(step)
+    if too_far.mean() > 0.01 and not placeholder:
+        raise wrong_unit
     if split_jumps and (cuts := moves.jumps()).size:
         left_out["wild jump"] = cuts.size
         rows, lengths = _usable(rows, split(lengths, cuts), left_out)
-    columns = lengths, times[rows], positions[rows] / step
 
-    sizes = np.abs(np.diff(positions[rows]))
-    sizes[np.cumsum(lengths)[:-1] - 1] = 0
-    too_far = sizes > _limits.MAX_MOVE * step
-    if too_far.any() and not (placeholder or too_far.mean() < 0.01):
-        raise ValueError(
-            f"position must change by at most {_limits.MAX_MOVE:g} steps between frames, but "
-            f"changes by {sizes.max():g} in row {rows[sizes.argmax() + 1]} (from 0). "
-            f"Is step={step:g} in its unit?"
-        )
+    columns = lengths, times[rows], positions[rows] / step
     chords = Chords(*columns)
-    if too_far.any() or chords.spoilt():
-        cuts = np.union1d(Moves(*columns).jumps(), np.flatnonzero(too_far))
+    if not split_jumps and (too_far.any() or chords.spoilt()):
+        cuts = moves.jumps()
         pairs = rows[cuts[:, None] + [0, 1]]
         places = [
             f"track {ids[codes[after]]}, time {times[after]:.10g}, row {before} to row {after}"

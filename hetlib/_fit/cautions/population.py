@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, stdtrit
 
 from hetlib._fit.cautions import sentences
 from hetlib._fit.cautions.blocks import Blocks, Halves
@@ -21,8 +21,9 @@ from hetlib._fit.uncertainty import MIN_WALKERS
 from hetlib._types import Floats
 
 _MAX_PLAUSIBLE_SHAPE = 1e4
+_MAX_PLAUSIBLE_STEPS = 1e5  # between two frames
 _SLIGHT_SHARE = 0.02  # of the variance of the velocities' ranks, between films
-_SLIGHT_PEAK = 0.05  # in the mean logarithm of a squared velocity
+_SLIGHT_PEAK = 0.03  # in the mean logarithm of a squared velocity
 
 
 def films(moments: Moments, ids: list[Any]) -> Found:
@@ -44,12 +45,14 @@ def _film(track: object) -> object:
     return track.rstrip("0123456789") if isinstance(track, str) else None
 
 
-def units(moments: Moments, reach: float) -> Found:
-    """Look for a step that is wrong by orders of magnitude, given the widest range of a track."""
+def units(moments: Moments, reach: float, wait: float) -> Found:
+    """Look for a step that is wrong by orders of magnitude. No track spans more than `reach`."""
     if reach < 0.5:
         yield "step", sentences.LONG_STEP.format(reach=reach)
     elif moments.varied and (shape := moments.rate**2 / moments.spread) > _MAX_PLAUSIBLE_SHAPE:
         yield "step", sentences.SHORT_STEP.format(shape=shape)
+    elif moments.rate * wait > _MAX_PLAUSIBLE_STEPS:
+        yield "step", sentences.MANY_STEPS.format(steps=moments.rate * wait)
 
 
 def independence(moments: Moments, whole: Blocks, halves: Halves) -> Found:
@@ -109,11 +112,11 @@ def peak(moments: Moments) -> Found:
     def flatness(moved: Floats) -> Floats:
         centre = np.median(moved / durations, axis=-1, keepdims=True)
         squares = ((moved - centre * durations) / scale) ** 2
-        squares /= squares.mean(axis=-1, keepdims=True)
+        squares /= squares.mean(axis=-1, keepdims=True) + 1e-12
         return np.asarray(np.log(squares + 0.04).mean(axis=-1))  # 0.04 blurs the lattice
 
     random = np.random.default_rng(0)  # the same data get the same verdict
-    repeats = int(np.clip(20_000 / order.size, 10, 100))
+    repeats = int(np.clip(20_000 / order.size, 20, 100))
     rates = rate + moments.rate_error * random.standard_normal((repeats, 1))
     rates = np.maximum(rates, max(1.01 * abs(moments.drift), rate / 4))
     beta = rates / moments.spread
@@ -126,7 +129,7 @@ def peak(moments: Moments) -> Found:
     )
     expected = flatness(moved)
     excess = flatness(moments.velocities[order] * durations) - expected.mean()
-    if abs(excess) > max(THRESHOLD * expected.std(), _SLIGHT_PEAK) + _SLIGHT_PEAK / 2:
+    if abs(excess) > _SLIGHT_PEAK - stdtrit(repeats - 1, LEVEL) * expected.std(ddof=1):
         word = "flatter" if excess > 0 else "sharper"
         yield "shape", sentences.VELOCITY_SHAPE.format(sharper_or_flatter=word)
 

@@ -45,6 +45,10 @@ SHORT_STEP = (
     "The shapes add up to {shape:.2g}, which would make all the rates alike to within 1%, as when "
     f"positions are in nanometres and the step in micrometres, so {_CHECK_UNIT}."
 )
+MANY_STEPS = (
+    "A walker would take {steps:.2g} steps between two frames, as when positions are in nanometres "
+    f"and the step in micrometres, so {_CHECK_UNIT}."
+)
 RATES_TOGETHER = (
     "The walkers differ more in how often they step than their velocities allow, as when some are "
     "faster both ways, some are stuck or the step is too short, and the fit misses that variety, "

@@ -18,10 +18,11 @@ def examine(
     halves = Halves(lengths, time, position, moments.guess, moments.drift)
     first = np.cumsum(lengths) - lengths
     ranges = np.maximum.reduceat(position, first) - np.minimum.reduceat(position, first)
+    waits = moments.durations / (lengths - 1)
     found = [
-        *population.units(moments, ranges.max()),
+        *population.units(moments, ranges.max(), float(np.median(waits))),
         *motion.scales(moments, whole),
-        *motion.smoothness(whole, moments.durations / (lengths - 1)),
+        *motion.smoothness(whole, waits),
         *motion.ageing(moments, whole, halves),
         *population.films(moments, ids),
     ]

@@ -49,7 +49,8 @@ def surely_positive(terms: Floats) -> bool:
     error = np.linalg.norm(centred) + 1e-12
     t, skew = terms.sum() / error, np.sum(centred**3) / error**3
     t += skew * t**2 / 3 + skew**2 * t**3 / 27 + skew / 6
-    dof = min(terms.size - 1, 3 * error**4 / (np.sum(centred**4) + 1e-48))
+    # A few large terms measure the error and the skew poorly, so they count as few.
+    dof = min(terms.size - 1, 1.5 * error**4 / (np.sum(centred**4) + 1e-48))
     return bool(stdtr(dof, -t) < LEVEL)
 
 
