@@ -27,6 +27,7 @@ parts:
       - file: chapters/12-walls
       - file: chapters/13-changing-rates
       - file: chapters/14-data
+      - file: chapters/15-real-cells
   - caption: Appendices
     chapters:
       - file: chapters/appendix-notation

@@ -1,0 +1,116 @@
+"""The trial of Chapter 15, its stored figures, and the commands that recompute them."""
+
+import ast
+import copy
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import hetlib
+from booktools import sources
+from booktools.real_cells import __main__ as command
+from booktools.real_cells import published, record
+
+CELLS = hetlib.Heterogeneous(2.5, 1.7, 0.8)
+KYMOGRAPH = """\
+Time step (s) : 2.500
+Poles Information :
+Position (um) : 1,1
+Time pixel : 0,10
+Position (um) : 9,8
+Time pixel : 0,10
+Feature Information :
+Position (um) : 7,6,4
+Intensity : 5,5,5
+Time pixel : 1.5,2.5,4.5
+Position (um) : 2,3
+Time pixel : 1.5,3.5
+"""
+
+
+@pytest.fixture(scope="module")
+def method():
+    return record.method()
+
+
+def spots(seed, tracks=200):
+    rng = np.random.default_rng(seed)
+    x = hetlib.simulate.paths(CELLS, np.arange(16) / 4, tracks, rng) + rng.normal(size=(tracks, 16))
+    track, frame = np.nonzero(np.arange(16) < rng.integers(8, 17, size=(tracks, 1)))
+    return track, frame / 4, x[track, frame]
+
+
+def carried(chapter):
+    cells = sources.code_cells(sources.read(chapter))
+    (cell,) = (cell for cell in cells if "\nREAL = " in cell.source)
+    return ast.literal_eval(ast.parse(cell.source).body[0].value)
+
+
+def test_the_chapter_carries_the_stored_figures():
+    assert carried(record.CHAPTER) == record.load()
+
+
+def test_the_trial_passes_the_true_model_and_fails_its_twin(method):
+    varied, twin = [], []
+    for seed in range(5):
+        found = method["examine"](spots(seed), 1, [4, 8], np.random.default_rng(seed), halvings=40)
+        *_, ours, theirs = method["races"](found)
+        varied.append(ours)
+        twin.append(theirs)
+    (ratio, low, high), (_, twin_low, _) = np.hstack(varied), np.hstack(twin)
+    assert np.mean((low < 1) & (high > 1)) >= 0.95
+    assert np.median(ratio) == pytest.approx(1, abs=0.07)
+    assert np.mean(twin_low > 1) > 0.2  # a right model would give at most 0.025
+
+
+def test_rows_are_sorted_slid_and_cleared_of_strays(method):
+    ids = [("a", 1), ("b", 1), ("a", 1), ("a", None), ("a", None), ("b", 1), ("b", 1), ("c", 1)]
+    track = np.fromiter(ids, dtype=object)
+    t, x = method["lay_out"](track, [5, 1, 3, 0, 1, 2, 4, 0], [9, 1, 7, 0, 0, np.nan, 0, 0])
+    assert_array_equal([t, x], [[[0, 2], [0, 3]], [[0, 2], [0, -1]]])
+
+
+def test_a_wild_jump_cannot_win(method):
+    track, time, position = spots(1)
+    broken = (track == 3) & (time >= 1)
+    kept, count = method["without_jumps"](track, time, position + 500 * broken, 1)
+    assert count == 1
+    assert_array_equal(kept, np.where(broken, np.nan, position))
+
+
+def test_the_command_writes_figures_and_then_tells_if_they_change(tmp_path, monkeypatch, capsys):
+    figures, names, save = record.load(), record.method(), record.save
+    examine, chapter = names["examine"], tmp_path / "chapter.md"
+    shutil.copy(record.CHAPTER, chapter)
+    figures["sets"]["cut7"] |= {"step": 1, "distances": [4]}
+    names["examine"] = lambda *given, **named: examine(*given, **named, halvings=4)
+    monkeypatch.setattr(record, "method", lambda: names)
+    monkeypatch.setattr(record, "load", lambda: copy.deepcopy(figures))
+    monkeypatch.setattr(record, "save", lambda new: save(new, tmp_path / "new.json", chapter))
+    table = tmp_path / "spots.csv"
+    pd.DataFrame(dict(zip(["track", "t", "x"], spots(1), strict=True))).to_csv(table)
+
+    with pytest.raises(SystemExit, match=r"differ from the book's.*races"):
+        command.main([str(table), "--set", "cut7"])
+    command.main([str(table), "--set", "cut7", "--write"])
+    figures = carried(chapter)
+    assert figures["sets"]["cut7"]["found"]["tracks"] == 200
+    command.main([str(table), "--set", "cut7"])
+    assert "These are the figures in the book" in capsys.readouterr().out
+    with pytest.raises(SystemExit, match="at least one step"):
+        command.main([str(table), "--step", "1", "--distances", "0"])
+    with pytest.raises(SystemExit, match="no column 'z'"):
+        command.main([str(table), "--set", "cut7", "--position", "z"])
+
+
+def test_a_kymograph_becomes_distances_from_the_nearer_pole(tmp_path):
+    (tmp_path / "cell_data.txt").write_text(KYMOGRAPH, encoding="utf-8")
+    arguments = [str(tmp_path), str(tmp_path / "table.csv")]
+    published.main(arguments)
+    expected = [[1, 1, 1], [5, 7.5, 10], [8.8 - 6.5, 8.7 - 5.5, 8.6 - 4.5]]
+    assert_allclose(hetlib.read_tracks(arguments[1]), expected)
+    with pytest.raises(SystemExit, match="exists"):
+        published.main(arguments)
