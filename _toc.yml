@@ -28,6 +28,7 @@ parts:
       - file: chapters/13-changing-rates
       - file: chapters/14-data
       - file: chapters/15-real-cells
+      - file: chapters/16-any-law
   - caption: Appendices
     chapters:
       - file: chapters/appendix-notation
@@ -35,6 +36,7 @@ parts:
       - file: chapters/appendix-sympy
       - file: chapters/appendix-numerics
       - file: chapters/appendix-simulation
+      - file: chapters/appendix-published
       - file: chapters/appendix-hetlib
       - file: chapters/appendix-teaching
       - file: chapters/appendix-bibliography

@@ -77,6 +77,32 @@ FAULTS = [
         matters_if=r"(law|\))\.var\(\)",
     ),
     Fault(
+        "independent rates 3% too fast",
+        "hetlib/_populations/independent.py",
+        "log_unit, result = math.log(self._unit),",
+        "log_unit, result = math.log(1.03 * self._unit),",
+    ),
+    Fault(
+        "each kind given another's leftward rate",
+        "hetlib/_populations/mixture.py",
+        "self.gamma_minus[present],",
+        "self.gamma_minus[present][::-1],",
+    ),
+    Fault(
+        "variance of the total rate taken for that of the velocity",
+        "hetlib/_populations/population.py",
+        "np.array([right + left, right - left])",
+        "np.array([right + left, right + left])",
+        matters_if=r"together\.position",
+    ),
+    Fault(
+        "an infinite moment taken from a truncated integral",
+        "hetlib/_numerics/continuous.py",
+        "1e-8)), np.inf)",
+        "1e-8)), -np.inf)",
+        matters_if=r"(?s)pareto.*fastest_limit",
+    ),
+    Fault(
         "never-arriving walkers left out of a histogram",
         "hetlib/style.py",
         "inside / (values.size *",

@@ -30,8 +30,8 @@ def log_heterogeneous(k: Floats, t: Floats, toward: float, away: float) -> Float
     last_index = np.minimum(4 * (alpha + 30) * (1 + t), 1 + 40 / np.maximum(decay, 1e-100))
 
     def log_coefficient(back: Floats) -> Floats:
-        forth = back + k[0]
-        return log_rising_over_factorial(toward, forth) + log_rising_over_factorial(away, back)
+        shapes, counts = np.array([[toward], [away]]), np.array([back + k[0], back])
+        return np.asarray(log_rising_over_factorial(shapes, counts).sum(axis=0))
 
     def log_term(back: Floats, row: Indices) -> Floats:
         log_forth = log_negative_binomial(back + k[row], toward, t[row])

@@ -64,7 +64,7 @@ class Piecewise:
         self.sampled_slopes: Floats = slopes[order]
         self._middle = (self.edges[1:] + self.edges[:-1]) / 2
         self._half = np.diff(self.edges) / 2
-        self._coefficients = coefficients[order].T
+        self._coefficients = np.ascontiguousarray(coefficients[order].T)
         self._derivative = (coefficients[order] @ _TO_DERIVATIVE).T / self._half
 
     def panel(self, x: Floats) -> Indices:
@@ -80,4 +80,13 @@ class Piecewise:
 
     def _evaluate(self, coefficients: Floats, x: Floats, panel: Indices) -> Floats:
         local = (x - self._middle[panel]) / self._half[panel]
-        return np.asarray(chebyshev.chebval(local, coefficients[:, panel], tensor=False))
+        # Clenshaw's recurrence, as in NumPy's chebval but with no new arrays in the loop.
+        terms, twice = coefficients.take(panel, axis=1), 2 * local
+        low, high, spare = np.empty((3, *local.shape))
+        low[...], high[...] = terms[-2], terms[-1]
+        for term in terms[-3::-1]:
+            np.subtract(term, high, out=spare)
+            high *= twice
+            high += low
+            low, spare = spare, low
+        return np.asarray(low + high * local)

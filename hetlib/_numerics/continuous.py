@@ -18,7 +18,7 @@ from hetlib._types import Curve, Floats
 
 _FARTHEST = 6000.0  # in v
 _DROPS = np.array([5.0, 16, 40, 150, 1e3, 1e4, 1e5])  # below the peak of the log-density
-_CLOSEST = 1e-8  # to an end, as a share of its value: any closer, rounding spoils the distance
+_CLOSEST = 1e-5  # to an end, as a share of its value: any closer, rounding spoils the distance
 _NODES_IN_A_CELL = 8
 
 
@@ -28,6 +28,7 @@ class _End(NamedTuple):
     v: float
     slope: float
     is_power_law: bool
+    bend: float = 0  # times the distance from a finite end, relative to that at `v`
 
 
 class Continuous:
@@ -100,10 +101,14 @@ class Continuous:
         result = self._evaluate(inside) + (v - inside) * np.where(
             v < inside, first.slope, last.slope
         )
+        if first.bend or last.bend:
+            result += np.where(v < inside, first.bend, last.bend) * np.expm1(-np.abs(v - inside))
         if self.high == math.inf:
             return result + v
         size = np.abs(v)
-        return result + math.log(self.high - self.low) - size - 2 * np.log1p(np.exp(-size))
+        return np.asarray(
+            result + math.log(self.high - self.low) - size - 2 * np.log1p(np.exp(-size))
+        )
 
     def log_moments(self, powers: Floats) -> Floats:
         """Return log E[x^power]: inf where it diverges, and NaN where that cannot be decided."""
@@ -177,11 +182,13 @@ class Continuous:
             raise ValueError("its density cannot be evaluated near its median")
         last = sound[-3:]
         before, slope = np.diff(heights[last]) / np.diff(v[last])
-        at_finite_end = (
-            last[-1] == v.size - 1 and 0 < (self.low if limit < centre else self.high) < math.inf
-        )
-        is_power_law = at_finite_end or abs(slope - before) < 1e-9 * (1 + abs(slope))
-        return _End(float(v[last[-1]]), float(slope), bool(is_power_law))
+        anchor, edge = float(v[last[-1]]), self.low if limit < centre else self.high
+        if last[-1] == v.size - 1 and 0 < edge < math.inf:
+            past = v[last[:2]] - anchor
+            terms, rises = np.c_[past, np.expm1(np.abs(past))], heights[last[:2]] - heights[-1]
+            slope, bend = np.linalg.solve(terms, rises)
+            return _End(anchor, slope, True, bend)
+        return _End(anchor, slope, abs(slope - before) < 1e-9 * (1 + abs(slope)))
 
     def _with_kinks(self, breaks: Floats) -> Floats:
         """Halve the pieces until the log-density is smooth on each, and keep the narrowest."""

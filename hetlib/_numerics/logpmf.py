@@ -19,8 +19,10 @@ def _factorial_remainder(n: Reals) -> Floats:
     """Return log n! - (n log n - n)."""
     n = np.asarray(n, dtype=np.float64)
     large = np.maximum(n, _STIRLING_FROM)
-    series = np.polyval(_STIRLING_SERIES, (1 / large) ** 2) / large
-    remainder = np.asarray(0.5 * np.log(2 * np.pi * large) + series)
+    square, series = (1 / large) ** 2, 0.0 * large
+    for coefficient in _STIRLING_SERIES:
+        series = series * square + coefficient
+    remainder = np.asarray(0.5 * np.log(2 * np.pi * large) + series / large)
     is_small = n < _STIRLING_FROM
     small = n[is_small]
     remainder[is_small] = gammaln(small + 1) - xlogy(small, small) + small
@@ -63,13 +65,13 @@ def log_binomial_from_logs(hits: Reals, misses: Reals, log_p: Floats, log_q: Flo
     return result
 
 
-def log_negative_binomial(count: Reals, shape: float, odds: Reals) -> Floats:
+def log_negative_binomial(count: Reals, shape: Reals, odds: Reals) -> Floats:
     """Return log((shape)_count / count! x^count (1 - x)^shape), where odds = x/(1 - x)."""
     q = 1 / (1 + odds)
     return log_binomial(count, shape, odds * q, q) - np.log1p(count / shape)
 
 
-def log_rising_over_factorial(shape: float, count: Reals) -> Floats:
+def log_rising_over_factorial(shape: Reals, count: Reals) -> Floats:
     """Return log((shape)_count / count!), from the likeliest term that has this factor."""
     odds = np.maximum(count, 1) / shape
     log_term = log_negative_binomial(count, shape, odds)

@@ -43,7 +43,8 @@ def log_integrals(
     def evaluate(x: Floats, row: Indices) -> Floats:
         at_once = _PIECES_AT_ONCE * NODES.size // x.shape[1] + 1
         parts = [slice(start, start + at_once) for start in range(0, row.size, at_once)]
-        return np.maximum(np.concatenate([log_f(x[i], row[i, None]) for i in parts]), NOTHING)
+        values: Floats = np.concatenate([log_f(x[i], row[i, None]) for i in parts])
+        return np.maximum(values, NOTHING)
 
     def standard(sizes: Floats) -> Floats:
         if groups is None:
@@ -99,7 +100,8 @@ def gauss_rule(x: Floats, weights: Floats, count: int) -> tuple[Floats, Floats]:
     """Return at most `count` nodes and weights with the same first moments (Golub and Welsch)."""
     centre, width = x.mean(), np.ptp(x) + 1e-300
     local, before, vector = (x - centre) / width, np.zeros_like(x), np.sqrt(weights / weights.sum())
-    diagonal, beside = [], [0.0]
+    diagonal: list[float] = []
+    beside = [0.0]
     while len(diagonal) < count and (not diagonal or beside[-1] > 1e-8):
         diagonal.append(float(local @ vector**2))
         rest = (local - diagonal[-1]) * vector - beside[-1] * before

@@ -14,7 +14,7 @@ from hetlib._types import Curve, Floats, Indices
 _NEGLIGIBLE = 38.0  # a term this far below the largest, in logarithm, is lost in rounding
 _SCAN = np.linspace(0, 1, 17)
 _WORTH_SCANNING = 96
-_ROWS_AT_ONCE = 128
+_ROWS_AT_ONCE = 192
 
 _Terms = Callable[[Floats, Indices], Floats]
 

@@ -76,7 +76,7 @@ def any_rates(population: "Population", m: int) -> Walker:
         return np.where(row == 0, log_hit, log_complement(log_hit))
 
     near_fair = np.array([-30, -8, 0]) / m
-    chances = Question(log_chances, 2, m**2, lambda left, row: left + near_fair)
+    chances = Question(log_chances, 2, m, lambda left, row: left + near_fair)
     log_hit, log_miss = population._log_average(chances)
     if log_hit == -math.inf:
         return homogeneous(0, 1 / population._unit, m)

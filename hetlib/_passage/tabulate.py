@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.optimize import brentq
 
 from hetlib._laws.one_walker import Question
 from hetlib._laws.walker import Walker
@@ -15,10 +14,12 @@ from hetlib._types import Curve, Floats
 if TYPE_CHECKING:
     from hetlib._populations.population import Population
 
-_EDGES = np.array([-20.0, -6, -1, 2, 5, 9, 18, 40])  # in log time
+_EDGES = np.array([-14.0, -4, 0, 2.5, 5, 9, 22])  # in log time
 _NOISE, _ROUNDING = 1e-8, 1e-11
 _LOST_MASS = 3e-7
-_DEEPEST = -1e9  # a smaller log-density is continued as a straight line, which overstates it
+# Past its last peak, a log-density is followed this far down, and then continued as a straight
+# line, which overstates it. Each tenfold step costs eight panels, which only a few kinds can afford.
+_DEEPEST, _DEEPEST_FOR_FEW, _FEW = -800.0, -1e9, 100
 _FARTHEST = 3e5
 
 
@@ -47,14 +48,13 @@ def averaged(
         # Where everyone arrives, the table must also hold all of the mean.
         enough = (lambda u: -45) if log_miss > -math.inf else (lambda u: -50 - min(u, 1500))
         last = _settled(log_density, max(80, edges[-1] + 5), enough)
-    if log_density(np.array([last]))[0] < _DEEPEST:
-
-        def excess(u: float) -> float:
-            return float(np.arcsinh(log_density(np.array([u]))[0]) - np.arcsinh(_DEEPEST))
-
-        last = brentq(excess, 0, last, xtol=0.1)
+    few = not population._is_continuous and population._kinds(1, 0, 1).weights.size <= _FEW
+    deepest = _DEEPEST_FOR_FEW if few else _DEEPEST
+    if log_density(np.array([last]))[0] < deepest - 2 * last:
+        last = _last_above(lambda u: log_density(u) + 2 * u, deepest, last)
+        edges = np.r_[edges, last - 3, last - 10]
     doublings = 80 * 2.0 ** np.arange(13)
-    edges = np.unique(np.r_[-doublings, edges, doublings, last - 15])
+    edges = np.unique(np.r_[-doublings, edges, doublings])
     edges = np.r_[first, edges[(edges > first + 1) & (edges < last - 1)], last]
     table = LogDensity(log_density, edges, _NOISE, _ROUNDING)
     if not abs(table.log_total) < _LOST_MASS:
@@ -71,10 +71,21 @@ def _settled(log_density: Curve, u: float, enough: Callable[[float], float]) -> 
     """Double u until the density is falling outwards, as a power law or to a small `enough`."""
     while abs(u) < _FARTHEST:
         heights = log_density(u * np.array([0.8, 0.9, 1]))
-        if heights[-1] < _DEEPEST:
+        if heights[-1] < _DEEPEST_FOR_FEW:
             return u
         before, fall = -np.diff(heights)
         if fall > 0 and (abs(fall - before) < 1e-7 * fall or heights[-1] < enough(u)):
             return u
         u *= 2
     raise ArithmeticError("the tails of this law are too long to compute accurately")
+
+
+def _last_above(function: Curve, level: float, high: float) -> float:
+    """Zoom in on the point below `high` at which a function falls below `level` for good."""
+    low = 0.0
+    while high - low > 0.2:
+        u = np.linspace(low, high, 9)
+        heights = function(u)
+        last = np.flatnonzero(heights >= min(level, heights.max()))[-1]
+        low, high = u[max(last - (heights[last] < level), 0)], u[min(last + 1, 8)]
+    return high

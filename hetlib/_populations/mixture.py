@@ -84,7 +84,7 @@ class Mixture(Population):
 
     @property
     def _key(self) -> bytes:
-        return (np.r_[self.gamma_plus, self.gamma_minus, self.weights] + 0.0).tobytes()
+        return np.abs([self.gamma_plus, self.gamma_minus, self.weights]).tobytes()
 
     @cached_property
     def _shares_up_to(self) -> Floats:

@@ -2,7 +2,8 @@
 
 A population is a law of two rates, and each answer is one walker's, averaged over that law.
 A new law of rates is a subclass with three members: `_draw`, `_mean_rates` and `_kinds`.
-The rest have general forms here, which a subclass may replace with closed ones.
+The rest have general forms here, which a subclass may replace with closed ones. They treat the
+kinds as the whole population, so they are as accurate as those nodes are.
 """
 
 import math

@@ -150,7 +150,7 @@ def _identify(given: Any) -> tuple[object, str]:
     """Return something to compare distributions by, and a description."""
     from scipy import stats
 
-    family = getattr(given, "dist", None)
+    family: Any = getattr(given, "dist", None)
     if family is None or type(getattr(stats, family.name, None)) is not type(family):
         return given, type(family or given).__name__ + "(...)" if hasattr(given, "rvs") else str(
             given
