@@ -14,7 +14,7 @@ _EARLIEST = -400.0  # in log time: before the first of 1e100 walkers takes one s
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _LOG_ODDS = np.arange(-36.0, 37.0, 1.5)
 _PEAK_WIDTH, _PEAK_SLOPE = 1e-3, 1e-7  # a flatter peak is placed by rounding errors
-_LOOKS_PER_PANEL = 6  # a panel may hold several peaks
+_LOOKS_PER_PANEL = 4  # a panel may hold several peaks
 _STRIDE, _NEGLIGIBLE = 4.0, 60.0
 
 

@@ -36,6 +36,7 @@ class Homogeneous(Population):
     gamma_minus: float
 
     _is_uniform = True
+    _log_still = -math.inf
 
     def __post_init__(self) -> None:
         for name in ("gamma_plus", "gamma_minus"):
