@@ -6,6 +6,7 @@ from hetlib._types import Complexes, Floats
 
 EULER_TERMS = 14
 _SHORTER = 3  # terms left off, to see how far the sum has settled
+_DIFFERENCES = np.array([np.diff(np.eye(EULER_TERMS), j, axis=0)[0] for j in range(EULER_TERMS)])
 
 
 def line(shift: float, period: float, start: int, stop: int) -> Complexes:
@@ -30,6 +31,6 @@ def invert(values: Complexes, shift: float, period: float, t: Floats) -> tuple[F
 def _euler_sum(terms: Complexes, z: Complexes) -> Complexes:
     """Sum terms[k] z^k to infinity, taking the last terms to continue as a polynomial in k."""
     head, tail = terms[:-EULER_TERMS], terms[-EULER_TERMS:]
-    differences = [np.diff(tail, order)[0] for order in range(EULER_TERMS)]
+    differences = _DIFFERENCES @ tail
     rest = np.polyval(differences[::-1], z / (1 - z)) * z**head.size / (1 - z)
     return np.asarray(np.polyval(head[::-1], z) + rest)

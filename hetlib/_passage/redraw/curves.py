@@ -157,7 +157,7 @@ class Curves:
         kinds, beyond = self._nodes(t, coarseness)
         steps = min(t * (kinds.weights @ (kinds.right + kinds.left)), 1e12 * (1 + t))
         # Sites past the first m matter less until walkers have had time to diffuse there.
-        spacing = 0.24 + 0.16 / (1 + 4 * steps / self.m**2)
+        spacing = 0.24 + 0.3 / (1 + 8 * steps / self.m**2)
         velocity, spell = kinds.right - kinds.left, min(t, 2 / self.kappa)
         spread = math.sqrt(steps + t * spell * (kinds.weights @ velocity**2))
         reach = 10 * min(steps, abs(kinds.weights @ velocity) * t + 3 * spread)
@@ -232,7 +232,7 @@ class Curves:
         """Add terms until the density has settled across the window, or only noise is left."""
         series = _Series(window.shift, window.period, np.empty((2, 0)))
         t, previous = np.geomspace(window.start, window.end, 7), np.inf
-        count = math.ceil(3 * window.period / window.start) + laplace.EULER_TERMS
+        count = math.ceil(4 * window.period / window.start) + laplace.EULER_TERMS
         while count < _MAX_TERMS:
             s = laplace.line(series.shift, series.period, series.values.shape[1], count)
             series.values = np.hstack([series.values, transform(s, self.kappa, basis, kinds)])

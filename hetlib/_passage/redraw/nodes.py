@@ -35,7 +35,7 @@ class Nodes:
         # Over a long spell, a slight bias decides a walker's fate: a ridge along right = left.
         ridge = max(1 / math.sqrt(1 + self._typical * min(t, 4 / kappa)), _FINEST_STEP)
         # And a walker that covers the distance in one spell has a sharp arrival time.
-        dash = min(math.sqrt((1 + kappa * t / 60) / m), _STEP)
+        dash = min(0.88 * math.sqrt((1 + kappa * t / 60) / m), _STEP)
         step = min(_STEP if self._right_is_finer else dash, max(ridge, 0.4 * self._width))
         floor = (kappa + 1 / t) / 4
         right, left, weights = self._population._kinds(
@@ -104,7 +104,8 @@ def _thin(kinds: Kinds, m: int, ridge: float, coarseness: float) -> Kinds:
     odds = np.log(right) - np.log(left)
     # The arrival time is sharpest for a walker that heads straight for the target.
     ahead = np.maximum(odds, 0)
-    place = np.arcsinh(odds / ridge) + odds + 0.3 * np.sqrt(m * ahead * (ahead + 4))
+    sharpness = -4 * np.expm1(-ahead) if swap else ahead * (ahead + 4)
+    place = np.arcsinh(odds / ridge) + odds + 0.3 * np.sqrt(m * sharpness)
     order = np.lexsort((varied, held))
     held, cell = held[order], np.floor(place[order] / coarseness)
     starts = np.flatnonzero(np.r_[True, (np.diff(cell) != 0) | (np.diff(held) != 0)])

@@ -32,7 +32,8 @@ class Basis:
         self.norms = np.sqrt(self.gaps * (2 - self.gaps))
         # The identity less the shift by one site. Built directly, it keeps its small entries.
         self.difference = np.diag(self.gaps)
-        for j in range(self.gaps.size - 1):
+        self.difference[range(1, m), range(m - 1)] = -1
+        for j in range(m - 1, self.gaps.size - 1):
             between = np.cumprod(np.r_[1, self.gaps[j + 1 : -1] - 1])
             self.difference[j + 1 :, j] = -self.norms[j] * self.norms[j + 1 :] * between
         # Column j is sequence j, started at site 1 instead of m + 1.
