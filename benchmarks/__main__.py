@@ -4,21 +4,26 @@ import os
 
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
+import math
 import sys
 import time
 import tracemalloc
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from scipy import stats
 
 import hetlib
 from benchmarks import gillespie, paper_sums
 from hetlib import simulate
+from hetlib._populations.population import Population
 
 Job = Callable[[], object]
 
 PAPER = hetlib.Heterogeneous(2, 2, 1)
 REPEATS = 5
+CROWD = 10**7
 
 
 def seconds(job: Job) -> float:
@@ -30,9 +35,13 @@ def seconds(job: Job) -> float:
 def compare(name: str, job: Job, baseline: Job, must: float, aim: float) -> bool:
     """Print the baseline's best time over the job's. They take turns, so load hits both."""
     ours, theirs = np.min([(seconds(job), seconds(baseline)) for _ in range(REPEATS)], axis=0)
+    return report(name, ours, theirs, must, aim)
+
+
+def report(name: str, ours: float, theirs: float, must: float, aim: float) -> bool:
     ratio = float(theirs / ours)
     verdict = "aim met" if ratio >= aim else "met" if ratio >= must else "MISSED"
-    print(f"{name:<34}{ours:9.4f}{theirs:10.4f}{ratio:8.2f}{must:7.2f}{aim:5g}  {verdict}")
+    print(f"{name:<40}{ours:9.4f}{theirs:10.4f}{ratio:9.2f}{must:7.2f}{aim:5g}  {verdict}")
     return ratio >= must
 
 
@@ -48,14 +57,55 @@ def compare_curves(spacing: str, times: paper_sums.Floats) -> bool:
     return compare(f"pdf and cdf, 1,000 {spacing} times", curves, baseline, 30, 100)
 
 
+def compare_median(name: str, build: Callable[[], Population], redraw_rate: float = 0) -> bool:
+    """Time the exact median of a huge race against enough races for a 1% standard error."""
+
+    def median() -> float:
+        return build().first_passage(50, redraw_rate=redraw_rate).fastest(CROWD).median()
+
+    population, exact = build(), median()
+    density = float(population.first_passage(50, redraw_rate=redraw_rate).fastest(CROWD).pdf(exact))
+    races = math.ceil((2 * density * 0.01 * exact) ** -2)
+
+    def one_race() -> object:
+        # The simulation is told where to stop, which favours it.
+        options = {"t_max": 1.05 * exact, "rng": 1, "redraw_rate": redraw_rate}
+        return simulate.fastest(population, 50, CROWD, size=1, **options)  # type: ignore[arg-type]
+
+    ours = min(seconds(median) for _ in range(3))
+    return report(f"median of 1e7, {name} *{races}", ours, races * seconds(one_race), 30, 100)
+
+
+def share_in_generator(job: Callable[[np.random.Generator], object]) -> float:
+    """Return the share of a job's time that goes on drawing random numbers."""
+    spent = []
+
+    class Timed(np.random.Generator):
+        def __getattribute__(self, name: str) -> Any:
+            def timed(*arguments: Any) -> Any:
+                start = time.perf_counter()
+                drawn = getattr(np.random.Generator, name)(self, *arguments)
+                spent.append(time.perf_counter() - start)
+                return drawn
+
+            drawing = name in {"gamma", "standard_gamma", "poisson"}
+            return timed if drawing else super().__getattribute__(name)
+
+    total = seconds(lambda: job(Timed(np.random.PCG64(1))))
+    return sum(spent) / total
+
+
 def main() -> int:
     rng = np.random.default_rng(1)
     gillespie.first_passages(2, 2, 1, 50, 1, 1000, rng)  # compile before timing
 
+    sample = rng.gamma(2, 1, (2, 10_000))
+    skewed = stats.lognorm(math.sqrt(math.log(1.5)), scale=2 / math.sqrt(1.5))  # mean, variance 2
+
     def race() -> object:
         return simulate.fastest(PAPER, 50, 10**7, size=1, t_max=1000, rng=rng)
 
-    print(f"{'job':<34}{'hetlib/s':>9}{'baseline':>10}{'ratio':>8}{'must':>7}{'aim':>5}")
+    print(f"{'job':<40}{'hetlib/s':>9}{'baseline':>10}{'ratio':>9}{'must':>7}{'aim':>5}")
     met = [
         compare_curves("even", np.linspace(1, 1000, 1000, dtype=np.float64)),
         compare_curves("log-even", np.geomspace(1, 1000, 1000, dtype=np.float64)),
@@ -81,7 +131,13 @@ def main() -> int:
             must=1 / 3,
             aim=1,
         ),
+        compare_median("10,000 kinds", lambda: hetlib.Mixture(*sample)),
+        compare_median("log-normal", lambda: hetlib.IndependentRates(skewed, skewed)),
+        compare_median("redraws", lambda: PAPER, redraw_rate=1),
     ]
+    print("* Races needed for a standard error of 1%. One is timed, and its time multiplied.")
+    share = share_in_generator(lambda rng: simulate.first_passage(PAPER, 50, 200_000, 1000, rng))
+    print(f"The first passages spend {share:.0%} of their time in NumPy's random generator.")
     tracemalloc.start()
     race()
     megabytes = tracemalloc.get_traced_memory()[1] / 1e6

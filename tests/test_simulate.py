@@ -5,6 +5,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import hetlib
 from hetlib import check, simulate
@@ -114,3 +115,47 @@ def test_empty_and_hopeless_runs():
     assert simulate.first_passage(HET, 2, 0, 1).shape == (0,)
     for options in ({}, {"stepwise": True}, {"wall": -1}):
         assert np.isinf(simulate.first_passage(hetlib.Homogeneous(0, 1), 1, 9, 5, **options)).all()
+
+
+# The two rates depend on each other, and one kind never moves.
+KINDS = hetlib.Mixture([3, 0.4, 0, 0], [0.5, 2, 1, 0], [3, 2, 1, 1])
+
+
+@both_samplers
+@pytest.mark.parametrize("population", [KINDS, hetlib.IndependentRates(stats.pareto(1.5), 2)])
+def test_any_population(population, stepwise):
+    run = {"rng": 14, "stepwise": stepwise}
+    times = simulate.fastest(population, 4, 3, size=10_000, t_max=3, **run)
+    check.times(times, population.first_passage(4).fastest(3).cdf, 3)
+    if population is KINDS:
+        check.counts(simulate.paths(KINDS, 2, 20_000, **run), KINDS.position(2).pmf)
+        walled = simulate.first_passage(KINDS, 4, 20_000, 6, wall=-1, **run)
+        check.times(walled, KINDS.first_passage(4, wall=-1).cdf, 6)
+        unpaired = hetlib.Mixture(KINDS.gamma_plus, KINDS.gamma_minus[[1, 0, 2, 3]], KINDS.weights)
+        with pytest.raises(AssertionError):
+            check.times(times, unpaired.first_passage(4).fastest(3).cdf, 3)
+
+
+def test_rates_with_no_mean():
+    wild = hetlib.IndependentRates(1, stats.pareto(0.1))
+    # One walker in 60 takes more steps than an integer holds.
+    for options in ({}, {"redraw_rate": 1e-9}, {"wall": -40}):
+        times = simulate.first_passage(wild, 1, 20_000, 2, rng=16, **options)
+        if "wall" in options:  # which only helps
+            assert np.isfinite(times).mean() > 0.9 * wild.first_passage(1).cdf(2)
+        else:
+            check.times(times, wild.first_passage(1).cdf, 2)
+    with pytest.raises(ValueError, match="more than a position can hold"):
+        simulate.paths(wild, 1, 1000, rng=17)
+    with pytest.raises(ValueError, match="one at a time"):
+        simulate.first_passage(wild, 1, 100, 2, rng=18, stepwise=True)
+
+
+def test_seeded_results_are_those_of_the_first_release():
+    rng = np.random.default_rng(1)
+    found = [
+        np.minimum(simulate.first_passage(HET, 9, 500, 40, rng, **options), 40).mean()
+        for options in ({}, {"wall": -2}, {"redraw_rate": 0.7}, {"stepwise": True})
+    ]
+    released = [18.543336485356935, 17.566164099935182, 11.3513609016096, 17.75816566976104]
+    assert found == pytest.approx(released, rel=1e-12)

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from hetlib._numerics import laplace
-from hetlib._passage.redraw.nodes import Nodes
+from hetlib._passage.redraw.nodes import Nodes, chance_left_out
 from hetlib._passage.redraw.transform import Basis, transform
 from hetlib._populations.kinds import Kinds
 from hetlib._types import Complexes, Floats
@@ -70,7 +70,7 @@ class _Window:
     period: float
     s: Floats
     log_u: Floats
-    beyond: float
+    fringe: Kinds
     levels: dict[int, _Series | None]
 
     def ceiling(self, t: Floats) -> Floats:
@@ -153,15 +153,15 @@ class Curves:
     def _at(self, s: float, t: float, coarseness: float) -> Floats:
         return transform(np.array([s]), self.kappa, *self._rule(t, coarseness)[:2])[:, 0]
 
-    def _rule(self, t: float, coarseness: float) -> tuple[Basis, Kinds, float]:
-        kinds, beyond = self._nodes(t, coarseness)
+    def _rule(self, t: float, coarseness: float) -> tuple[Basis, Kinds, Kinds]:
+        kinds, fringe = self._nodes(t, coarseness)
         steps = min(t * (kinds.weights @ (kinds.right + kinds.left)), 1e12 * (1 + t))
         # Sites past the first m matter less until walkers have had time to diffuse there.
         spacing = 0.24 + 0.3 / (1 + 8 * steps / self.m**2)
         velocity, spell = kinds.right - kinds.left, min(t, 2 / self.kappa)
         spread = math.sqrt(steps + t * spell * (kinds.weights @ velocity**2))
         reach = 10 * min(steps, abs(kinds.weights @ velocity) * t + 3 * spread)
-        return Basis(self.m, reach, spacing * coarseness), kinds, beyond
+        return Basis(self.m, reach, spacing * coarseness), kinds, fringe
 
     def _attempt(
         self, wanted: Quantity, t: Floats, enough: float, patient: bool, depth: int, level: int
@@ -173,17 +173,20 @@ class Curves:
             here, window = np.flatnonzero(indices == index), self._window(depth, index)
             at = t[here]
             steep = (self.m / at) ** order
+            beyond = chance_left_out(window.fringe, self.m, self.kappa, at)
             if window.ceiling(np.array([window.end]))[0] < enough:
                 values[here] = wanted is Quantity.SF
-                errors[here] = (window.ceiling(at) + window.beyond) * steep
+                errors[here] = (window.ceiling(at) + beyond) * steep
                 continue
             fine, coarse = self._series(window, level), self._series(window, level - 1)
             if fine is None or coarse is None:
                 continue
             value, rough = fine(wanted, at)
             mismatch = np.abs(value - coarse(wanted, at)[0])
-            rough += self._echo(wanted, window, fine, at) * math.exp(-fine.shift * fine.period)
-            values[here], errors[here] = value, rough + mismatch + window.beyond * steep
+            damping = math.exp(-fine.shift * fine.period)
+            harmless = TOLERANCE / 3 * np.abs(value) / max(damping, 1e-250)
+            rough += damping * self._echo(wanted, window, fine, at, harmless)
+            values[here], errors[here] = value, rough + mismatch + beyond * steep
             if not patient:
                 continue
             poor = rough + mismatch > np.maximum(TOLERANCE * np.abs(value), enough / at**order)
@@ -195,7 +198,9 @@ class Curves:
                 values[again[better]], errors[again[better]] = value[better], error[better]
         return values, errors
 
-    def _echo(self, wanted: Quantity, window: _Window, series: _Series, t: Floats) -> Floats:
+    def _echo(
+        self, wanted: Quantity, window: _Window, series: _Series, t: Floats, harmless: Floats
+    ) -> Floats:
         """Bound the wanted quantity one period later, which the series mixes in."""
         later = t + window.period
         if wanted is Quantity.CDF:
@@ -204,21 +209,23 @@ class Curves:
         if wanted is Quantity.SF:
             return np.asarray(waiting)
         to_come = np.minimum(waiting, window.ceiling(later))
-        arrived, error = series(Quantity.CDF, t)
-        if np.any(to_come < 100 * arrived) and self.fates and self.fates[1]:
+        steep = (math.sqrt(self.m) / later) ** (wanted.value - 1)
+        # Walkers that never arrive send no echo, but it takes work to count them.
+        if wanted is Quantity.PDF and np.any(to_come * steep > harmless) and self.fates:
+            arrived, error = series(Quantity.CDF, t)
             to_come = np.minimum(to_come, np.abs(self.fates[0] - arrived) + error)
-        return np.asarray(to_come * (math.sqrt(self.m) / later) ** (wanted.value - 1))
+        return np.asarray(to_come * steep)
 
     def _window(self, depth: int, index: int) -> _Window:
         if (depth, index) not in self._windows:
             ratio, length = _WINDOWS[depth]
             start, end = ratio**index, ratio ** (index + 1)
-            basis, kinds, beyond = self._rule(end, _ROUGH)
+            basis, kinds, fringe = self._rule(end, _ROUGH)
             probes = np.geomspace(1 / (length * end), (2 * self.m + 40) / start, 12)
             found = np.log(np.maximum(transform(probes, self.kappa, basis, kinds)[0], 1e-300))
             s = np.geomspace(probes[0], probes[-1], 200)
             log_u = CubicSpline(np.log(probes), found)(np.log(s))
-            self._windows[depth, index] = _Window(start, end, length * end, s, log_u, beyond, {})
+            self._windows[depth, index] = _Window(start, end, length * end, s, log_u, fringe, {})
         return self._windows[depth, index]
 
     def _series(self, window: _Window, level: int) -> _Series | None:

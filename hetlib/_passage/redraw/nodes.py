@@ -29,8 +29,8 @@ class Nodes:
         self._is_exact = np.array_equal(coarse, fine)
         self._right_is_finer = np.unique(fine.right).size > np.unique(coarse.right).size
 
-    def __call__(self, t: float, coarseness: float) -> tuple[Kinds, float]:
-        """Return kinds for times up to t, and roughly the chance of arrival that they leave out."""
+    def __call__(self, t: float, coarseness: float) -> tuple[Kinds, Kinds]:
+        """Return kinds for times up to t, and those at which the tails of the law were cut."""
         m, kappa, unit = self._m, self._kappa, self._unit
         # Over a long spell, a slight bias decides a walker's fate: a ridge along right = left.
         ridge = max(1 / math.sqrt(1 + self._typical * min(t, 4 / kappa)), _FINEST_STEP)
@@ -41,9 +41,9 @@ class Nodes:
         right, left, weights = self._population._kinds(
             coarseness * step, m, floor / unit, coarseness * min(dash, ridge)
         )
-        kinds, beyond = Kinds(right * unit, left * unit, weights), 0.0
+        kinds, fringe = Kinds(right * unit, left * unit, weights), Kinds(*np.empty((3, 0)))
         if not self._is_exact:
-            beyond = _beyond(kinds, m, t)
+            fringe = _fringe(kinds)
             right, left, weights = _merge_slow(kinds, floor * coarseness)
             matter = _matter(right / (right + left + kappa + m / t), weights, m, 1 + kappa * t)
             kinds = _thin(Kinds(right[matter], left[matter], weights[matter]), m, ridge, coarseness)
@@ -53,16 +53,26 @@ class Nodes:
         for rates, mean in zip((right, left), self._means, strict=True):
             if mean > 0 and math.isclose(weights @ rates, mean, rel_tol=1e-6):
                 rates *= mean / (weights @ rates)  # noqa: PLW2901
-        return Kinds(right, left, weights), beyond
+        return Kinds(right, left, weights), fringe
 
 
-def _beyond(kinds: Kinds, m: int, t: float) -> float:
-    """Estimate the chance of arrival in a tail of rates that the kinds have cut off."""
-    fastest = kinds.right.max()
-    share = kinds.weights[kinds.right == fastest].sum()
-    log_chance = min(m * math.log(max(fastest * t, 1e-300)) - math.lgamma(m + 1), 0)
-    # If the fastest kind is not rare, the law ends there.
-    return 100 * float(share) * math.exp(log_chance) if share < 1e-17 else 0.0
+def chance_left_out(fringe: Kinds, m: int, kappa: float, t: Floats) -> Floats:
+    """Estimate the chance of arrival in the tails that a rule cuts off, from its last kinds."""
+    right, left, spell = fringe.right, fringe.left, np.minimum(t, 30 / kappa)[:, None]
+    # Chernoff's bound on gaining m sites within a spell.
+    z = (m + np.sqrt(m**2 + 4 * right * left * spell**2)) / (2 * right * spell)
+    z = np.maximum(z, np.maximum(left / right, 1))
+    log_chance = spell * (z - 1) * np.maximum(right - left / z, 0) - m * np.log(z)
+    return np.asarray(100 * (1 + kappa * t) * (np.exp(np.minimum(log_chance, 0)) @ fringe.weights))
+
+
+def _fringe(kinds: Kinds) -> Kinds:
+    """Return the kinds that are fastest to the right or slowest to the left, if they are rare."""
+    chosen = np.zeros(kinds.weights.size, dtype=bool)
+    for last in (kinds.right == kinds.right.max(), kinds.left == kinds.left.min()):
+        chosen |= last & (kinds.weights[last].sum() < 1e-16)
+    chosen &= kinds.right > 1e-100
+    return Kinds(*(column[chosen] for column in kinds))
 
 
 def _merge_slow(kinds: Kinds, floor: float) -> Kinds:
