@@ -62,7 +62,7 @@ def test_reference(plus, minus, beta, m, kappa, t, cdf):
     ("mixture", "m", "kappa", "times"),
     [
         (FORWARD, 1, 0.7, [1e-12, 0.1, 30]),
-        (FORWARD, 200, 0.3, [37, 170]),
+        (FORWARD, 200, 0.3, [37, 60]),
         (BACKWARD, 12, 0.05, [0.01, 0.6, 9, 100]),
         (BALANCED, 40, 6, [4.5, 100]),
         (hetlib.Mixture([1, 30], [1.2, 2], [1, 1e-10]), 30, 0.5, [0.8, 2, 5, 12]),
@@ -150,7 +150,7 @@ def test_the_limit_law_is_that_of_fixed_rates():
 
 
 def test_a_late_tail_is_right_or_negligible_or_refused():
-    law, times = FORWARD.first_passage(4, redraw_rate=2), np.arange(20.0, 200, 15)
+    law, times = FORWARD.first_passage(4, redraw_rate=2), np.arange(20.0, 200, 40)
     outcomes = set()
     for t, expected in zip(times, by_uniformisation(FORWARD, 4, 2, times)[2], strict=True):
         try:

@@ -5,6 +5,7 @@ import numpy as np
 from hetlib._samplers.walk import Walk
 from hetlib._types import Floats, Integers
 
+_FEW = 30
 _HUGE = 1e18  # steps: a heavy-tailed rate can take more than an integer holds
 
 
@@ -50,6 +51,9 @@ def open_passages(walk: Walk, m: int, t_max: Floats) -> Floats:
     right, wait, left, ends = right[active], wait[active], left_of(active), t_max[active]
     arrival, clock = np.full(t_max.size, np.inf), wait.copy()
     while active.size:
+        if active.size <= _FEW and (left * ends).max() < _HUGE:
+            arrival[active] = _finish_few(walk, right, left, wait, clock, ends)
+            break
         wait *= left
         distance = _poisson(walk, wait)
         wait = walk.rng.standard_gamma(distance)
@@ -64,6 +68,23 @@ def open_passages(walk: Walk, m: int, t_max: Floats) -> Floats:
             wait, clock, ends = wait[going], clock[going], ends[going]
         walk.progress.update(clock, ends)
     return arrival
+
+
+def _finish_few(walk: Walk, *columns: Floats) -> Floats:
+    """Take the same leaps with plain numbers, which is quicker when few walkers are left."""
+    right, left, wait, clock, ends = (column.tolist() for column in columns)
+    poisson, gamma = walk.rng.poisson, walk.rng.standard_gamma
+    going = list(range(len(clock)))
+    while going:
+        distances = [(i, poisson(left[i] * wait[i])) for i in going]
+        going = []
+        for i, distance in distances:
+            if distance:
+                wait[i] = gamma(distance) / right[i]
+                clock[i] += wait[i]
+                if clock[i] <= ends[i]:
+                    going.append(i)
+    return np.where(np.array(clock) <= ends, clock, np.inf)
 
 
 def walled_passages(walk: Walk, m: int, wall: int, t_max: Floats) -> Floats:

@@ -191,8 +191,12 @@ class Curves:
                 continue
             poor = rough + mismatch > np.maximum(TOLERANCE * np.abs(value), enough / at**order)
             finer = poor & (mismatch > 10 * rough) & (level < _FINEST)
+            if level > 1 and (coarser := self._series(window, level - 2)):
+                finer &= mismatch < np.abs(value - coarser(wanted, at)[0]) / 2  # or it is noise
             deeper = poor & ~finer & (depth + 1 < len(_WINDOWS))
             for again, *step in ((here[finer], depth, level + 1), (here[deeper], depth + 1, level)):
+                if not again.size:
+                    continue
                 value, error = self._attempt(wanted, t[again], enough, patient, *step)
                 better = error < errors[again]
                 values[again[better]], errors[again[better]] = value[better], error[better]

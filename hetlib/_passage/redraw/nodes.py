@@ -52,7 +52,7 @@ class Nodes:
         # Over many spells the slightest error in the mean drift would add up.
         for rates, mean in zip((right, left), self._means, strict=True):
             if mean > 0 and math.isclose(weights @ rates, mean, rel_tol=1e-6):
-                rates *= mean / (weights @ rates)  # noqa: PLW2901
+                rates *= mean / (weights @ rates)
         return Kinds(right, left, weights), fringe
 
 
@@ -88,7 +88,7 @@ def _merge_slow(kinds: Kinds, floor: float) -> Kinds:
     floors = min(floor, right[np.searchsorted(np.cumsum(shares[0]), 0.5)]), floor
     rules = []
     for rates, share, end in zip((right, left), shares, floors, strict=True):
-        rates, share = rates[share > 0], share[share > 0]  # noqa: PLW2901
+        rates, share = rates[share > 0], share[share > 0]
         starts = np.flatnonzero((rates >= end) | (rates == rates[0]))
         points, weights, _ = thin(rates, share, starts)
         rules.append((np.maximum(points, 0), weights))
