@@ -29,7 +29,7 @@ def thin(
     # The Lanczos process, on every run at once.
     mass, origin = total(weights[crowded]), x[starts[long]]
     offsets = x[crowded] - np.repeat(origin, lengths)
-    vector, behind = np.sqrt(weights[crowded] / np.repeat(mass, lengths)), 0.0
+    vector, behind = np.sqrt(weights[crowded] / np.repeat(mass, lengths)), np.zeros(1)
     jacobi = np.zeros((mass.size, _ORDER + 1, _ORDER))
     for j in range(_ORDER):
         ahead = offsets * vector - behind
