@@ -39,8 +39,8 @@ class Continuous:
         self._spline: Spline | None = None
         bounded = high < math.inf
         scale = high - low if bounded else 1.0
-        first = math.log(min(max(_CLOSEST * low / scale, 1e-250), 0.01 if bounded else math.inf))
-        last = -math.log(min(_CLOSEST * high / scale, 0.01)) if bounded else 575.0
+        first = math.log(min(max(_CLOSEST * low / scale, 1e-250), 1e-4 if bounded else math.inf))
+        last = -math.log(min(_CLOSEST * high / scale, 1e-4)) if bounded else 575.0
         centre = float(np.clip(self.stretch(np.log([median]))[0], first + 1, last - 1))
         self._ends = self._end(centre, first), self._end(centre, last)
 

@@ -29,13 +29,14 @@ def roughness(values: Floats) -> Floats:
 
 
 def log_integrals(
-    log_f: Terms, breaks: Floats, smooth: bool = False, groups: Indices | None = None
+    log_f: Terms, breaks: Floats, tolerance: float | None = 1e-8, groups: Indices | None = None
 ) -> Floats:
     """Return the logarithm of one integral for each row of increasing `breaks`, to eight digits.
 
     `log_f(x, row)` gives the integrands. Pieces that matter are halved until they are resolved,
     which finds the highest peak however narrow it is. Any other needs a break near it.
-    If the integrands are `smooth` between breaks, the error is about the roughness squared.
+    `tolerance` bounds the roughness of a piece. Give None if the integrands are smooth between
+    breaks, for then the error is about the square of that.
     Rows with the same entry in `groups` will be added up, so the small ones need few digits.
     """
     count = len(breaks)
@@ -75,7 +76,7 @@ def log_integrals(
         estimate = result.copy()
         np.logaddexp.at(estimate, row, log_mass)
         share = np.exp(log_mass - standard(estimate)[row])
-        again = share * error**2 > 1e-7 if smooth else share * error > 1e-6
+        again = share * error**2 > 1e-7 if tolerance is None else share * error > tolerance
         again &= (error > 1e-12 * np.abs(peak)) & (half > 1e-15 * np.abs(low))  # or only rounding
         again &= halvings < _MAX_HALVINGS
         np.logaddexp.at(result, row[~again], log_mass[~again])

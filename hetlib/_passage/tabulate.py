@@ -18,7 +18,7 @@ _EDGES = np.array([-14.0, -4, 0, 2.5, 5, 9, 22])  # in log time
 _NOISE, _ROUNDING = 1e-8, 1e-11
 _LOST_MASS = 3e-7
 # Past its last peak, a log-density is followed this far down, and then continued as a straight
-# line, which overstates it. Each tenfold step costs eight panels, which only a few kinds can afford.
+# line, which overstates it. A tenfold depth costs eight panels, cheap only for a few kinds.
 _DEEPEST, _DEEPEST_FOR_FEW, _FEW = -800.0, -1e9, 100
 _FARTHEST = 3e5
 

@@ -107,7 +107,10 @@ class IndependentRates(Population):
                 rows - start,
             ).reshape(log_left.shape)
 
+        # A density that is averaged twice is costly, but smooth: more accurate than it looks.
+        is_smooth = isinstance(self._right, Spread) and question.crest and question.rows > 2
+        tolerance = 1e-6 if is_smooth else 1e-8
         for start in range(0, question.rows, _ROWS_AT_ONCE):
             part = result[start : start + _ROWS_AT_ONCE]
-            part[:] = self._left.log_average(over_right, part.size)
+            part[:] = self._left.log_average(over_right, part.size, None, None, tolerance)
         return result

@@ -108,6 +108,7 @@ class Spread:
         rows: int,
         crest: Floats | None = None,
         groups: Indices | None = None,
+        tolerance: float = 1e-8,
     ) -> Floats:
         """Return log E[f(log rate, row)] for each row. `crest` holds log rates to break at."""
         law = self._law
@@ -117,7 +118,7 @@ class Spread:
         return quadrature.log_integrals(
             lambda v, row: log_f(law.log_value(v), law.log_density(v), row),
             breaks,
-            crest is not None,
+            tolerance if crest is None else None,
             groups,
         )
 
