@@ -21,6 +21,9 @@ _ROWS_AT_ONCE = 48  # bounds the memory
 class IndependentRates(Population):
     """Walkers that each draw their two rates once, independently, from any laws.
 
+    Its laws are integrals over the rates, good to six digits, and take a second or so to build.
+    Far out in a late tail, a `logpdf` or `logsf` below -800 is only an upper bound.
+
     Parameters
     ----------
     gamma_plus, gamma_minus : frozen continuous SciPy distribution, or float
