@@ -23,7 +23,8 @@ class Lab:
 
     def __init__(self, rng: np.random.Generator, walkers: int = 300, frames: int = 60) -> None:
         self.rng, self.walkers, self.frames = rng, walkers, frames
-        self.shape, self.times = (walkers, frames), WAIT * np.arange(frames)
+        self.shape = walkers, frames
+        self.times: Floats = WAIT * np.arange(frames, dtype=np.float64)
 
     def rates(self, truth: tuple[float, ...] = USUAL, draws: int = 1) -> Floats:
         """Return right and left rates. Two numbers for `truth` are identical walkers' rates."""

@@ -85,9 +85,10 @@ class Moves:
     def _own_quantile(self, values: Floats, share: float) -> Floats:
         counts = self._columns[0] - 1
         places = np.cumsum(counts) - counts + np.ceil(share * (counts - 1)).astype(np.intp)
-        return values[np.lexsort((values, self._track))[places[self._track]]]
+        ordered: Floats = values[np.lexsort((values, self._track))]
+        return np.asarray(ordered[places[self._track]], dtype=np.float64)
 
 
 def split(lengths: Integers, cuts: Integers) -> Integers:
     """Return the lengths of the pieces that are left when tracks are cut after these rows."""
-    return np.diff(np.union1d(np.cumsum(lengths), cuts + 1), prepend=0)
+    return np.diff(np.union1d(np.cumsum(lengths), cuts + 1), prepend=0).astype(np.intp)

@@ -130,7 +130,7 @@ def fit_tracks(
     chords = Chords(*columns)
     if not split_jumps and (too_far.any() or chords.spoilt()):
         cuts = moves.jumps()
-        pairs = rows[cuts[:, None] + [0, 1]]
+        pairs = np.column_stack([rows[cuts], rows[cuts + 1]])
         places = [
             f"track {ids[codes[after]]}, time {times[after]:.10g}, row {before} to row {after}"
             for before, after in pairs[: 3 if placeholder else _MAX_LISTED]

@@ -8,7 +8,10 @@ at any times. Motion blur only lowers :math:`\sigma^2`. Chords between blocks av
 localisation error that would hide one track's rate from chords between points.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from hetlib._types import Floats, Integers
 
@@ -44,7 +47,8 @@ class Blocks:
         width = np.zeros_like(time)  # the mean wait between two points drawn from a block
         count = 3 if drift is None else 2
 
-        levels, size = [], 1
+        levels: list[tuple[NDArray[Any], ...]] = []
+        size = 1
         while not levels or count * size <= lengths.max():
             stride = max(size // 4, 1)
             start = np.flatnonzero((room >= count * size) & (place & (stride - 1) == 0))
@@ -88,7 +92,7 @@ class Blocks:
         growth = self._terms[0] * np.minimum(np.log2(self._sizes), doublings)
         growth -= (self._regress(growth)[:, self._track] * self._terms).sum(axis=0)
         growth *= (self.precision > 0)[self._track]
-        three_sizes = self._sum(self._sizes > 2) > 0
+        three_sizes = self._sum(np.maximum(self._sizes - 2.0, 0)) > 0
         return three_sizes * self._sum(growth * self._squares), three_sizes * self._sum(growth**2)
 
     def _regress(self, values: Floats) -> Floats:
@@ -124,4 +128,5 @@ class Halves:
 
     def rates_at_common_drift(self) -> Floats:
         """Return sharper rates, which are right only if the velocities are nearly equal."""
-        return Blocks(*self._arguments, self._drift).rate[self._index]
+        rates: Floats = Blocks(*self._arguments, self._drift).rate[self._index]
+        return rates

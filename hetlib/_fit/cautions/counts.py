@@ -33,7 +33,7 @@ def examine(counts: Floats, times: Floats, rates: Floats, beta: float) -> dict[s
     def strong(means: Floats) -> bool:
         size = float(np.sum(means**2))
         large = size > SLIGHT_CORRELATION**2 * means.size
-        return large and chdtrc(means.size, walkers * size) < 4 * LEVEL
+        return large and bool(chdtrc(means.size, walkers * size) < 4 * LEVEL)
 
     found = {}
     middles = low + high - 1
