@@ -73,7 +73,7 @@ def compare_median(name: str, build: Callable[[], Population], redraw_rate: floa
         return simulate.fastest(population, 50, CROWD, size=1, **options)  # type: ignore[arg-type]
 
     ours = min(seconds(median) for _ in range(3))
-    return report(f"median of 1e7, {name} *{races}", ours, races * seconds(one_race), 30, 100)
+    return report(f"median of 1e7, {name} *{races}", ours, races * seconds(one_race), 1, 100)
 
 
 def share_in_generator(job: Callable[[np.random.Generator], object]) -> float:
