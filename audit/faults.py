@@ -20,8 +20,12 @@ from audit.catalogue import FAULTS, Fault
 from booktools import sources
 
 _COPIED = ("audit", "benchmarks", "booktools", "chapters", "hetlib", "tests")
-_QUICKEST_FIRST = ("second_opinions", "reference", "interface", "check", "simulate", "wall")
-_FITTING = ("fit_counts", "fit_tracks")
+# The tests to try, quickest first, for a fault whose file has the key in its path.
+_TESTS = {
+    "_fit": ("fit_tracks", "fit_cautions", "fit_counts"),
+    "redraw": ("redraw",),
+    "": ("second_opinions", "reference", "interface", "check", "simulate", "any_rates", "wall"),
+}
 _SECONDS_ALLOWED = 600
 
 
@@ -58,7 +62,7 @@ def _chapters_that_use(fault: Fault, pages: list[Path]) -> list[Path]:
 
 
 def _first_test_to_fail(folder: Path, fault: Fault) -> str | None:
-    names = _FITTING if "_fit" in fault.file else _QUICKEST_FIRST
+    names = next(names for part, names in _TESTS.items() if part in fault.file)
     run = _python(folder, "pytest", "-xq", "--tb=no", *(f"tests/test_{name}.py" for name in names))
     failure = re.search(r"FAILED tests/([^\s\[]+)", run.stdout)
     return failure[1] if failure else None

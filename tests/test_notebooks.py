@@ -50,7 +50,7 @@ def test_student_copies_leak_no_solution(page):
 def test_references_are_resolved():
     plain = Converter(NUMBERS)
     text = "By {eq}`eq-master`, {numref}`fig-walker-paths` and [this](02-population.md)."
-    assert plain(text) == "By (1.2), Fig. 1.1 and this (Chapter 2)."
+    assert plain(text) == "By (1.2), Fig. 1.2 and this (Chapter 2)."
     equation = plain("$$\na\n= b\n$$ (eq-master)")
     assert equation == r"$$\begin{equation*}a = b \tag{1.2}\end{equation*}$$"
     assert (

@@ -27,5 +27,10 @@ FAULTS = [
         ("12-walls", "wall one site nearer", "gains[-wall:]", "gains[-wall - 1 : -1]"),
         ("13-changing-rates", "pairs counted once", "from_rates = 2 * ", "from_rates = "),
         ("14-data", "chance left in the spread", "luck = growth / span + ", "luck = "),
+        ("15-real-cells", "ended tracks still watched", "watched = np.arange(times.size, 0, -1)",
+         "watched = times.size - np.cumsum(arrived[order]) + 1"),
+        ("15-real-cells", "one error to a move", "max(excess / 2, 0)", "max(excess, 0)"),
+        ("16-any-law", "time not squared", "gamma * t + (v * t) ** 2", "gamma * t + v**2 * t"),
+        ("16-any-law", "one wait too many", "g ** (m - 1) * sp.exp(-g)", "g**m * sp.exp(-g)"),
     )
 ]  # fmt: skip
