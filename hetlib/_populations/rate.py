@@ -151,11 +151,9 @@ def _identify(given: Any) -> tuple[object, str]:
     """Return something to compare distributions by, and a description."""
     from scipy import stats
 
-    family: Any = getattr(given, "dist", None)
-    if family is None or type(getattr(stats, family.name, None)) is not type(family):
-        return given, type(family or given).__name__ + "(...)" if hasattr(given, "rvs") else str(
-            given
-        )
+    family = getattr(given, "dist", given)
+    if family is given or type(getattr(stats, family.name, None)) is not type(family):
+        return given, type(family).__name__ + "(...)" if hasattr(given, "rvs") else str(given)
     names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
     values = {"loc": 0, "scale": 1, **dict(zip(names, given.args, strict=False)), **given.kwds}
     written = [*map(str, given.args), *(f"{key}={value}" for key, value in given.kwds.items())]
