@@ -152,7 +152,12 @@ def _identify(given: Any) -> tuple[object, str]:
     from scipy import stats
 
     family = getattr(given, "dist", given)
-    if family is given or type(getattr(stats, family.name, None)) is not type(family):
+    standard = type(getattr(stats, getattr(family, "name", ""), None))
+    if (
+        family is given
+        or not isinstance(family, stats.rv_continuous)
+        or standard is not type(family)
+    ):
         return given, type(family).__name__ + "(...)" if hasattr(given, "rvs") else str(given)
     names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
     values = {"loc": 0, "scale": 1, **dict(zip(names, given.args, strict=False)), **given.kwds}
