@@ -41,7 +41,7 @@ def main(argv: list[str] | None = None) -> None:
     for row in [header, *rows]:
         print("".join(f"{cell:<{w}}" for cell, w in zip(row, (7, 4, 22, 25, 0), strict=True)))
     method["verdict"](found)
-    found["cautions"] = list(found["cautions"])  # the keys last, and the wording may change
+    found["cautions"] = list(found["cautions"])  # keys only: their wording may change
     if write:
         figures["sets"][name]["found"] = found
         record.save(figures)
