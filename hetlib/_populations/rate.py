@@ -152,12 +152,8 @@ def _identify(given: Any) -> tuple[object, str]:
     from scipy import stats
 
     family = getattr(given, "dist", given)
-    standard = type(getattr(stats, getattr(family, "name", ""), None))
-    if (
-        family is given
-        or not isinstance(family, stats.rv_continuous)
-        or standard is not type(family)
-    ):
+    is_standard: bool = type(getattr(stats, getattr(family, "name", ""), None)) is type(family)
+    if family is given or not is_standard:
         return given, type(family).__name__ + "(...)" if hasattr(given, "rvs") else str(given)
     names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
     values = {"loc": 0, "scale": 1, **dict(zip(names, given.args, strict=False)), **given.kwds}
