@@ -53,6 +53,7 @@ def open_passages(walk: Walk, m: int, t_max: Floats) -> Floats:
     while active.size:
         if active.size <= _FEW and (left * ends).max() < _HUGE:
             arrival[active] = _finish_few(walk, right, left, wait, clock, ends)
+            walk.progress.update(ends, ends)
             break
         wait *= left
         distance = _poisson(walk, wait)

@@ -75,7 +75,7 @@ class _Window:
 
     def ceiling(self, t: Floats) -> Floats:
         """Return Chernoff's bound: F(t) < u(s) exp(s t) for every s."""
-        return np.exp(np.minimum((self.log_u + self.s * t[:, None]).min(axis=1), 0))
+        return np.asarray(np.exp((self.log_u + self.s * t[:, None]).min(axis=1, initial=0)))
 
     @cached_property
     def shift(self) -> float:
@@ -155,12 +155,12 @@ class Curves:
 
     def _rule(self, t: float, coarseness: float) -> tuple[Basis, Kinds, Kinds]:
         kinds, fringe = self._nodes(t, coarseness)
-        steps = min(t * (kinds.weights @ (kinds.right + kinds.left)), 1e12 * (1 + t))
+        steps = min(t * float(kinds.weights @ (kinds.right + kinds.left)), 1e12 * (1 + t))
         # Sites past the first m matter less until walkers have had time to diffuse there.
         spacing = 0.24 + 0.3 / (1 + 8 * steps / self.m**2)
         velocity, spell = kinds.right - kinds.left, min(t, 2 / self.kappa)
         spread = math.sqrt(steps + t * spell * (kinds.weights @ velocity**2))
-        reach = 10 * min(steps, abs(kinds.weights @ velocity) * t + 3 * spread)
+        reach = 10 * min(steps, abs(float(kinds.weights @ velocity)) * t + 3 * spread)
         return Basis(self.m, reach, spacing * coarseness), kinds, fringe
 
     def _attempt(
@@ -242,7 +242,7 @@ class Curves:
     def _sum(self, window: _Window, basis: Basis, kinds: Kinds) -> _Series:
         """Add terms until the density has settled across the window, or only noise is left."""
         series = _Series(window.shift, window.period, np.empty((2, 0)))
-        t, previous = np.geomspace(window.start, window.end, 7), np.inf
+        t, previous = np.geomspace(window.start, window.end, 7), np.full(7, np.inf)
         count = math.ceil(4 * window.period / window.start) + laplace.EULER_TERMS
         while count < _MAX_TERMS:
             s = laplace.line(series.shift, series.period, series.values.shape[1], count)

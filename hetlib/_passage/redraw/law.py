@@ -18,7 +18,7 @@ from hetlib._laws.limit_law import LimitLaw
 from hetlib._numerics import order
 from hetlib._passage.redraw.curves import TOLERANCE, Curves, Quantity
 from hetlib._passage.redraw.race import Race
-from hetlib._types import Floats, Reals, Seed
+from hetlib._types import Floats, Indices, Reals, Seed
 
 if TYPE_CHECKING:
     from hetlib._populations.population import Population
@@ -131,7 +131,7 @@ class RedrawnArrival(ArrivalTime):
         result, pending = np.empty(t.size), np.ones(t.size, dtype=bool)
         enough = 0 if log else _NEGLIGIBLE_EARLY / race.n / race.curves.m / 10
 
-        def settle(chosen: Floats, patient: bool) -> None:
+        def settle(chosen: Indices, patient: bool) -> None:
             value, doubt, most, late = race.estimate(wanted, t[chosen], enough, patient)
             if wanted is Quantity.PDF:
                 most = most + np.log(t[chosen])

@@ -90,7 +90,7 @@ def _merge_slow(kinds: Kinds, floor: float) -> Kinds:
     for rates, share, end in zip((right, left), shares, floors, strict=True):
         rates, share = rates[share > 0], share[share > 0]
         starts = np.flatnonzero((rates >= end) | (rates == rates[0]))
-        points, weights, _ = thin(rates, share, starts)
+        points, weights, _ = thin(rates, share.astype(np.float64), starts)
         rules.append((np.maximum(points, 0), weights))
     return Kinds.independent(*rules)
 
@@ -120,5 +120,5 @@ def _thin(kinds: Kinds, m: int, ridge: float, coarseness: float) -> Kinds:
     held, cell = held[order], np.floor(place[order] / coarseness)
     starts = np.flatnonzero(np.r_[True, (np.diff(cell) != 0) | (np.diff(held) != 0)])
     points, weights, source = thin(np.log(varied[order]), weights[order], starts)
-    pair = np.exp(points), held[source]
-    return Kinds(*(pair[::-1] if swap else pair), weights)
+    varied, held = np.exp(points), held[source]
+    return Kinds(held, varied, weights) if swap else Kinds(varied, held, weights)

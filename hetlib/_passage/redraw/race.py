@@ -211,8 +211,11 @@ class Race:
             value, _, most, _ = self.estimate(Quantity.SF, t.ravel(), enough)
             return np.exp([value, most]).T
 
+        def integrand(t: Floats) -> Floats:
+            return survival(t)[:, 0]
+
         found = cubature(
-            lambda t: survival(t)[:, 0],
+            integrand,
             [start],
             [end],
             rtol=0,
