@@ -5,7 +5,6 @@ import numpy as np
 from hetlib._types import Complexes, Floats
 
 EULER_TERMS = 14
-_SHORTER = 3  # terms left off, to see how far the sum has settled
 _DIFFERENCES = np.array([np.diff(np.eye(EULER_TERMS), j, axis=0)[0] for j in range(EULER_TERMS)])
 
 
@@ -25,7 +24,12 @@ def invert(values: Complexes, shift: float, period: float, t: Floats) -> tuple[F
     scale = 2 / period * np.exp(np.minimum(shift * t + np.log(size), 600))
     terms = np.r_[values[0] / 2, values[1:]] / size
     best = _euler_sum(terms, z)
-    return scale * best.real, scale * (np.abs(best - _euler_sum(terms[:-_SHORTER], z)) + 1e-15)
+    # Leave off terms to see how far the sum has settled. It may swing back after any one number
+    # of them, and a long series settles slowly.
+    shorter = {2, 3, max(3, (terms.size - 24) // 4)}
+    swing = np.max([np.abs(best - _euler_sum(terms[:-fewer], z)) for fewer in shorter], axis=0)
+    rounding = 1e-15 * (1 + abs(np.log(size)) / 2)  # a tiny value is a long product
+    return scale * best.real, scale * (swing + rounding)
 
 
 def _euler_sum(terms: Complexes, z: Complexes) -> Complexes:
