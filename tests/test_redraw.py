@@ -63,6 +63,7 @@ def test_reference(plus, minus, beta, m, kappa, t, cdf):
     [
         (FORWARD, 1, 0.7, [1e-12, 0.1, 30]),
         (FORWARD, 200, 0.3, [37, 60]),
+        (FORWARD, 100, 0.01, [14, 70]),
         (BACKWARD, 12, 0.05, [0.01, 0.6, 9, 100]),
         (BALANCED, 40, 6, [4.5, 100]),
         (hetlib.Mixture([1, 30], [1.2, 2], [1, 1e-10]), 30, 0.5, [0.8, 2, 5, 12]),

@@ -161,7 +161,10 @@ class Curves:
         velocity, spell = kinds.right - kinds.left, min(t, 2 / self.kappa)
         spread = math.sqrt(steps + t * spell * (kinds.weights @ velocity**2))
         reach = 10 * min(steps, abs(float(kinds.weights @ velocity)) * t + 3 * spread)
-        return Basis(self.m, reach, spacing * coarseness), kinds, fringe
+        # Walkers that fall back and then dash leave sharp fronts, above all if the kinds are few.
+        spare = (self.m + 20) * (1 if kinds.weights.size < 300 else 0.25)
+        sites = self.m + math.ceil(spare * max(1 / _FINER / coarseness - 1, 0))
+        return Basis(self.m, sites, reach, spacing * coarseness), kinds, fringe
 
     def _attempt(
         self, wanted: Quantity, t: Floats, enough: float, patient: bool, depth: int, level: int

@@ -8,7 +8,7 @@ Either it arrives before its first redraw, or it starts afresh from some distanc
 
 Here lam and mu are the transforms, at s + kappa, of one step's progress right and left.
 
-The distances never end, so u is expanded in an orthonormal basis: each of the sites 1 to m,
+The distances never end, so u is expanded in an orthonormal basis: each of the nearer sites,
 and then mixtures of ever slower geometric sequences (the Takenaka-Malmquist functions). A few
 dozen of those stand for billions of sites.
 """
@@ -23,9 +23,10 @@ _NODES_AT_ONCE = 1024  # keeps the work arrays in the processor's cache
 
 
 class Basis:
-    """The sites 1 to m, and sequences that reach about `reach` sites further."""
+    """The sites 1 to m, which include the start, and sequences that reach `reach` further."""
 
-    def __init__(self, m: int, reach: float, spacing: float) -> None:
+    def __init__(self, start: int, m: int, reach: float, spacing: float) -> None:
+        self.start = start
         # Sequence j decays by the factor 1 - gap[j] from site to site.
         gaps = 2 / (1 + np.exp(np.arange(0, np.log(2 * reach + 20), spacing)))
         self.m, self.gaps = m, np.r_[np.ones(m), gaps]
@@ -119,8 +120,8 @@ def transform(s: Complexes, kappa: float, basis: Basis, kinds: Kinds) -> Complex
     matrices += (basis.difference @ basis.convolutions(behind)).transpose(0, 2, 1)
     matrices *= kappa
     matrices[:, range(size), range(size)] += (s / sigma)[:, None]
-    u, behind_slowest = np.linalg.solve(matrices, sums[:2].T)[:, m - 1].T
-    return np.array([u, behind_slowest - np.expm1(m * np.log1p(-gap))])
+    u, behind_slowest = np.linalg.solve(matrices, sums[:2].T)[:, basis.start - 1].T
+    return np.array([u, behind_slowest - np.expm1(basis.start * np.log1p(-gap))])
 
 
 def _roots(sigma: complex, right: Floats, left: Floats) -> tuple[Complexes, ...]:
