@@ -17,6 +17,7 @@ from functools import cache
 from pathlib import Path
 
 from audit.catalogue import FAULTS, Fault
+from audit.processes import page_fails
 from booktools import sources
 
 _COPIED = ("audit", "benchmarks", "booktools", "chapters", "hetlib", "tests")
@@ -78,8 +79,7 @@ def is_caught(fault: Fault, pages: list[Path], with_tests: bool) -> bool:
         (folder / fault.file).write_text(fault.planted(), encoding="utf-8")
         noticed, missed = list[str](), list[str]()
         for page in _chapters_that_use(fault, pages):
-            failed = _python(folder, "audit.run_page", f"chapters/{page.name}").returncode
-            (noticed if failed else missed).append(page.name[:2])
+            (noticed if page_fails(folder, page.name) else missed).append(page.name[:2])
         report = f"chapters {' '.join(noticed) or 'none'}"
         if with_tests and fault.file.startswith("hetlib/"):
             if test := _first_test_to_fail(folder, fault):
@@ -94,6 +94,7 @@ def is_caught(fault: Fault, pages: list[Path], with_tests: bool) -> bool:
 
 
 def main() -> int:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=[""], help="a part of a fault's name")
     parser.add_argument("--chapter", type=int, help="try this chapter alone, and no tests")
