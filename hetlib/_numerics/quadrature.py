@@ -99,7 +99,7 @@ def log_row_sums(log_terms: Callable[[Indices], Floats], count: int, at_once: in
 
 def gauss_rule(x: Floats, weights: Floats, count: int) -> tuple[Floats, Floats]:
     """Return at most `count` nodes and weights with the same first moments (Golub and Welsch)."""
-    centre, width = x.mean(), np.ptp(x) + 1e-300
+    centre, width = x.mean(), np.ptp(x) or 1.0
     local, before, vector = (x - centre) / width, np.zeros_like(x), np.sqrt(weights / weights.sum())
     diagonal: list[float] = []
     beside = [0.0]
