@@ -42,7 +42,7 @@ LONG_STEP = (
     f"the step in nanometres, so {_CHECK_UNIT}."
 )
 SHORT_STEP = (
-    "The shapes add up to {shape:.2g}, which would make all the rates alike to within 1%, as when "
+    "The step looks far too short (alpha_plus + alpha_minus comes to {shape:.2g}), as when "
     f"positions are in nanometres and the step in micrometres, so {_CHECK_UNIT}."
 )
 MANY_STEPS = (
@@ -50,12 +50,12 @@ MANY_STEPS = (
     f"and the step in micrometres, so {_CHECK_UNIT}."
 )
 RATES_TOGETHER = (
-    "The walkers differ more in how often they step than their velocities allow, as when some are "
-    "faster both ways, some are stuck or the step is too short, and the fit misses that variety, "
+    "The tracks differ more in how much they wobble than the fit allows, as when some walkers are "
+    "faster both ways, some are stuck or the step is too short, "
     f"so {_CHECK_UNIT}, and then fit each kind of walker alone."
 )
 RATES_OPPOSED = (
-    "The walkers differ less in how often they step than their velocities demand, as when some go "
+    "The tracks differ less in how much they wobble than the fit demands, as when some walkers go "
     f"left and some right, films drift or the step is too long, so {_CHECK_UNIT}, and then fit "
     "each kind of walker, or each film, alone."
 )
