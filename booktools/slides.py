@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pypandoc
 from nbformat import NotebookNode
+from PIL import Image
 
 from booktools import cache, numbering, sources, tex
 from booktools.plain_markdown import Converter
@@ -17,8 +18,10 @@ from booktools.plain_markdown import Converter
 FOLDER = sources.BUILD / "slides"
 
 _TEMPLATE = Path(__file__).parent / "latex/slides.tex"
+_LARGE = "```{=latex}\n\\large\n```\n\n"
+_TALL = 0.62  # height over width, past which a caption goes beside its figure
 _PARTS = re.compile(
-    r"(?ms)^# [^\n]+\n+(?P<opening>.+?)(?=\n\n|\Z)"
+    r"(?ms)^# [^\n]+\n+(?P<opening>.+?)(?=^:::|\Z)"
     r"|^## Summary\n(?P<summary>.+?)(?=^## |\Z)"
     r"|^#{2,3} (?P<heading>[^\n]+)"
     r"|^:::\{admonition\} Predict, then run\n:class: tip\n(?P<prediction>.+?)^:::$"
@@ -34,6 +37,12 @@ def _slide(title: str, body: str, *, may_run_on: bool = False) -> str:
     return f"## {title}{' {.allowframebreaks}' if may_run_on else ''}\n\n{body}"
 
 
+def _question(opening: str) -> str:
+    """Return a chapter's first paragraph, and its second too if that is the one that asks."""
+    first, *others = opening.split("\n\n")
+    return first if "?" in first else "\n\n".join([first, *others[:1]])
+
+
 def _vote(prediction: str) -> str:
     question, found, choices = prediction.partition("**Vote:**")
     if not found:
@@ -47,11 +56,16 @@ def _figure(cell: NotebookNode, plain: Converter, folder: Path) -> str:
     (picture,) = (
         out.data["image/png"] for out in cell.outputs if "image/png" in out.get("data", {})
     )
-    (folder / f"{figure.name}.png").write_bytes(base64.b64decode(picture))
+    file = folder / f"{figure.name}.png"
+    file.write_bytes(base64.b64decode(picture))
+    with Image.open(file) as image:
+        command = "tallfigure" if image.height > _TALL * image.width else "bookfigure"
     caption = " ".join(plain(figure.caption).split())
     headline = re.split(r"(?<=[.?])(?<!Fig\.)(?<!et al\.) ", caption)[0]
     label = f"**Fig. {plain.number(figure.name)}.**"
-    return f"\\bookfigure{{{figure.name}}}\n\n{label} {headline}\n\n::: notes\n{caption}\n:::"
+    start, end = (f"```{{=latex}}\n\\{edge}{{{command}}}" for edge in ("begin", "end"))
+    body = f"{start}{{{figure.name}}}\n```\n\n{label} {headline}\n\n{end}\n```"
+    return f"{body}\n\n::: notes\n{caption}\n:::"
 
 
 def slides(notebook: NotebookNode, folder: Path) -> Iterator[str]:
@@ -66,9 +80,9 @@ def slides(notebook: NotebookNode, folder: Path) -> Iterator[str]:
             if part["heading"]:
                 heading = part["heading"]
             elif part["opening"]:
-                yield _slide("The question", plain(part["opening"]))
+                yield _slide("The question", _LARGE + _question(plain(part["opening"])))
             elif part["prediction"]:
-                yield _slide("Vote", _vote(plain(part["prediction"])))
+                yield _slide("Vote", _LARGE + _vote(plain(part["prediction"])))
             elif part["summary"]:
                 yield _slide("Summary", plain(part["summary"]), may_run_on=True)
             else:

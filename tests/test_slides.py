@@ -8,10 +8,12 @@ from nbformat.v4 import new_output
 
 from booktools import slides, sources
 
+PICTURE = (sources.ROOT / "docs/race.png").read_bytes()
+
 
 def deck(page, folder):
     notebook = sources.read(page)
-    picture = new_output("display_data", {"image/png": base64.b64encode(b"picture").decode()})
+    picture = new_output("display_data", {"image/png": base64.b64encode(PICTURE).decode()})
     for cell in sources.code_cells(notebook):
         cell.outputs = [picture]
     return slides.write(page, notebook, folder / "deck").read_text(encoding="utf-8")
@@ -24,7 +26,7 @@ def test_the_deck_of_the_survival_chapter(tmp_path):
     assert (titles.count("Vote"), titles[-1]) == (2, "Summary")
     assert re.search(r"\\item\s+the twin\s+\\item\s+a tie", text)
     assert r"\tag{7.2}" in text
-    assert (tmp_path / "deck/fig-survival-bias.png").read_bytes() == b"picture"
+    assert (tmp_path / "deck/fig-survival-bias.png").read_bytes() == PICTURE
 
 
 @pytest.mark.parametrize("page", sources.numbered_pages(), ids=lambda page: page.stem)
@@ -32,6 +34,6 @@ def test_no_markup_and_no_solution_reaches_a_deck(page, tmp_path):
     text = deck(page, tmp_path)
     assert not re.search(r"\\\$|\*\*|:::|\\\{\w+(:\w+)?\\\}\\texttt|textbackslash|Solution", text)
     source = page.read_text(encoding="utf-8").partition("\n## Exercises")[0]
-    assert text.count(r"\bookfigure{") == source.count("    name: fig-")
+    assert text.count("figure}{fig-") == source.count("    name: fig-")
     boxes = re.findall(r"\]\{(?:Definition|Proposition|Theorem|Approximation) \d", text)
     assert len(boxes) == source.count(":::{prf:")
