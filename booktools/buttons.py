@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-import nbformat
 from sphinx.application import Sphinx
 
-from booktools import notebooks, numbering, pdf, slides, sources
+from booktools import notebooks, pdf, slides, sources
 
 Button = dict[str, Any]
 
@@ -37,9 +36,8 @@ def launch_links(page: Path, url: str) -> list[Button]:
 
 def _embedded_notebook(page: Path, *, solutions: bool) -> str:
     """Return a notebook as a data URL. From a disk, a browser shows a linked one as text."""
-    notebook = notebooks.export(page, numbering.of_book(), solutions=solutions)
     name = Path(notebooks.relative_path(page, solutions=solutions)).name
-    content = base64.b64encode(nbformat.writes(notebook).encode()).decode()
+    content = base64.b64encode(notebooks.as_json(page, solutions=solutions).encode()).decode()
     return f"data:application/x-ipynb+json;name={name};base64,{content}"
 
 

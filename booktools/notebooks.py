@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 import nbformat
@@ -39,6 +40,12 @@ _FROM_WHEEL = """download the hetlib wheel from the download menu of the
 def relative_path(page: Path, *, solutions: bool) -> str:
     """Return where a page's notebook goes, inside the notebooks folder."""
     return f"solutions/{page.stem}-solutions.ipynb" if solutions else f"student/{page.stem}.ipynb"
+
+
+@cache
+def as_json(page: Path, *, solutions: bool) -> str:
+    """Return the text of a page's notebook file."""
+    return str(nbformat.writes(export(page, numbering.of_book(), solutions=solutions)))
 
 
 def export(page: Path, numbers: numbering.Numbering, *, solutions: bool) -> NotebookNode:
@@ -119,8 +126,7 @@ def write_notebooks(folder: Path, *, overwrite: bool) -> None:
             path = folder / relative_path(page, solutions=solutions)
             if overwrite or not path.exists():
                 path.parent.mkdir(parents=True, exist_ok=True)
-                notebook = export(page, numbering.of_book(), solutions=solutions)
-                path.write_text(nbformat.writes(notebook), encoding="utf-8")
+                path.write_text(as_json(page, solutions=solutions), encoding="utf-8")
 
 
 def write_all(folder: Path) -> None:

@@ -3,6 +3,8 @@
 import ast
 import re
 from collections.abc import Mapping
+from copy import deepcopy
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "_build"
 
 
+@cache
 def _settings(name: str) -> dict[str, Any]:
     return dict(yaml.safe_load((ROOT / name).read_text(encoding="utf-8")))
 
@@ -56,10 +59,15 @@ def executable_pages() -> list[Path]:
     return [page for page in pages() if is_executable(page)]
 
 
-def read(page: Path) -> NotebookNode:
-    """Return a page as a notebook."""
-    notebook: NotebookNode = jupytext.reads(page.read_text(encoding="utf-8"), fmt="md:myst")
+@cache
+def _parsed(text: str) -> NotebookNode:
+    notebook: NotebookNode = jupytext.reads(text, fmt="md:myst")
     return notebook
+
+
+def read(page: Path) -> NotebookNode:
+    """Return a page as a notebook, which the caller may change."""
+    return deepcopy(_parsed(page.read_text(encoding="utf-8")))
 
 
 def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
