@@ -43,11 +43,14 @@ def _move_solutions(book: nodes.document) -> None:
     moved: list[nodes.Node] = []
     for solution in list(book.findall(solution_node)):
         label = solution["target_label"]
+        # A link within a page is resolved by the file that it stands in.
+        source = addnodes.start_of_file(docname=solution["docname"])
         solution.parent.remove(solution)
         exercises[label] += _latex(rf"\solutionpage{{{label}}}")
-        moved.append(_latex(rf"\solution{{{label}}}{{{numbers[label]}}}"))
+        source += _latex(rf"\solution{{{label}}}{{{numbers[label]}}}")
         for part in solution.children[1:]:
-            moved.extend(part.children if isinstance(part, nodes.section) else [part])
+            source.extend(part.children if isinstance(part, nodes.section) else [part])
+        moved.append(source)
     for page in list(book.findall(addnodes.start_of_file)):
         if page["docname"].endswith("appendix-bibliography"):
             page.parent.insert(page.parent.index(page), [*appendix, *moved])

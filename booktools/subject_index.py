@@ -13,13 +13,20 @@ from booktools import sources
 from booktools.search import unaccented
 
 PAGE = "chapters/appendix-index"
+_REFERENCE = "chapters/appendix-hetlib"
 
 
 def _keep_subjects(app: Sphinx, page: nodes.document) -> None:
     """The names in hetlib have a page of their own, and would crowd out the subjects."""
-    if app.env.docname.endswith("appendix-hetlib"):
+    if app.env.docname == _REFERENCE:
         for entry in list(page.findall(addnodes.index)):
             entry.parent.remove(entry)
+
+
+def _merge_printed_entries(book: nodes.document) -> None:
+    """LaTeX would list a word with a hyphen twice, unless both entries are of one kind."""
+    for node in book.findall(addnodes.index):
+        node["entries"] = [(*entry[:3], "", entry[4]) for entry in node["entries"]]
 
 
 def _places(app: Sphinx) -> dict[str, list[nodes.reference]]:
@@ -30,7 +37,7 @@ def _places(app: Sphinx) -> dict[str, list[nodes.reference]]:
         name = f"chapters/{page.stem}"
         title = app.env.titles[name].astext()
         label = f"{chapters.index(page) + 1}. {title}" if page in chapters else title
-        for _, subject, anchor, *_ in entries.get(name, []):
+        for _, subject, anchor, *_ in [] if name == _REFERENCE else entries.get(name, []):
             link = make_refnode(app.builder, PAGE, name, anchor, nodes.Text(label))
             places[spelling.setdefault(subject.casefold(), subject)].append(link)
     return places
@@ -38,6 +45,7 @@ def _places(app: Sphinx) -> dict[str, list[nodes.reference]]:
 
 def _fill(app: Sphinx, page: nodes.document, name: str) -> None:
     if app.builder.format == "latex":
+        _merge_printed_entries(page)
         for part in list(page.findall(addnodes.start_of_file)):
             if part["docname"] == PAGE:
                 part.parent.remove(part)

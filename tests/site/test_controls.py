@@ -81,6 +81,7 @@ def test_printing_a_page_leaves_its_solutions_out(visit):
 def test_the_index_leads_to_the_place(visit):
     page = visit("chapters/appendix-index.html")
     assert page.locator(".index-entry").count() >= 100
+    assert "hetlib" not in page.locator("article").inner_text()
     page.locator(".index-entry", has_text="optional stopping").get_by_text("7. Survival").click()
     expect(page.get_by_role("heading", name="Will it ever arrive?")).to_be_attached()
     expect(page.locator(":target")).to_be_in_viewport()

@@ -36,7 +36,9 @@ def test_text_mathematics_and_links(visit, name):
         r".{0,20}(?:\\[a-zA-Z(\[]|\$|:::|\?\?|`).{0,20}", page.evaluate(TEXT_OUTSIDE_CODE)
     )
     for output in page.locator(".cell_output").all_text_contents():
-        assert not re.search(r"<[\w.]+ (object|at|size)|np\.float64", output)
+        assert not re.search(
+            r"<[\w.]+ (object|at|size)|np\.float64|values agree|Identity holds", output
+        )
 
     for url in set(page.eval_on_selector_all("a[href]", "a => a.map(e => e.href)")):
         if url.startswith("file:"):
