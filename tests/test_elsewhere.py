@@ -1,6 +1,7 @@
 """Faults that show only away from the machine on which the book was made."""
 
 import os
+import re
 import runpy
 import shutil
 import subprocess
@@ -74,3 +75,11 @@ def test_a_python_without_wheels_is_refused_in_one_line(monkeypatch, minor, acce
         message = str(refusal)
     expected = f"The book needs Python 3.11 to 3.14, not 3.{minor}; try: make PYTHON=python3.14"
     assert message == ("" if accepted else expected)
+
+
+def test_no_index_or_count_is_made_64_bit():
+    """32-bit NumPy refuses int64 there. Sites, ids and a sampler's trials are neither."""
+    allowed = re.compile(r"\b(site|result|Integers)\b|rng\.binomial|np\.array\(entries")
+    for file in (sources.ROOT / "hetlib").rglob("*.py"):
+        for line in file.read_text(encoding="utf-8").splitlines():
+            assert "int64" not in line or allowed.search(line), f"{file.name}: {line}"
