@@ -24,7 +24,11 @@ def in_text(keys: list[str], parenthetical: bool) -> str:
     parts = []
     for key in keys:
         names, year = _surnames(key), _entries()[key].fields["year"]
-        authors = " and ".join(names) if len(names) < 3 and "et al." not in names else f"{names[0]} et al."
+        authors = (
+            " and ".join(names)
+            if len(names) < 3 and "et al." not in names
+            else f"{names[0]} et al."
+        )
         parts.append(f"{authors}, {year}" if parenthetical else f"{authors} ({year})")
     return f"({'; '.join(parts)})" if parenthetical else " and ".join(parts)
 

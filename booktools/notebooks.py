@@ -24,6 +24,7 @@ _FIRST_CELL = """\
 # If one is missing, {how}
 #
 #     %pip install "{requirement}"
+from importlib import import_module
 from importlib.util import find_spec
 
 needed = {needed}
@@ -31,6 +32,11 @@ missing = [name for name in needed if find_spec(name) is None]
 if missing:
     raise ModuleNotFoundError(
         f"Missing: {{', '.join(missing)}}. See the top of this cell for how to install."
+    )
+installed = import_module("hetlib").__version__
+if [int(part) for part in installed.split(".")] < {version}:
+    raise ImportError(
+        f"hetlib {{installed}} is too old. Install it again as above, and restart the kernel."
     )"""
 _FROM_WHEEL = """download the hetlib wheel from the download menu of the
 # book's site (or ask your lecturer for it). Put it beside this notebook, or
@@ -76,7 +82,8 @@ def _first_cell(source: NotebookNode) -> NotebookNode:
     how, requirement = _FROM_WHEEL, f"{WHEEL}[notebook]"
     if url := sources.repository_url():
         how, requirement = "run this in a cell of its own:", f"hetlib[notebook] @ git+{url}"
-    code = _FIRST_CELL.format(how=how, requirement=requirement, needed=needed)
+    version = [int(part) for part in hetlib.__version__.split(".")]
+    code = _FIRST_CELL.format(how=how, requirement=requirement, needed=needed, version=version)
     cell: NotebookNode = new_code_cell(code)
     return cell
 

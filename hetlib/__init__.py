@@ -17,7 +17,7 @@ from hetlib._populations.independent import IndependentRates
 from hetlib._populations.mixture import Mixture
 from hetlib._tables.tracks import read_tracks
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Heterogeneous",
     "Homogeneous",

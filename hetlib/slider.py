@@ -71,14 +71,14 @@ def slider(
         for i, (label, picture) in enumerate(zip(labels, pictures, strict=True))
     )
     page = (
-        f'<div class="frames" style="max-width:{canvas.get_width_height()[0]}px">{frames}'
+        f'<div class="frames" style="max-width:{canvas.get_width_height()[0]}px">'
+        f'<p class="asleep"><em>{_ASLEEP}</em></p>{frames}'
         '<div style="display:flex;flex-wrap:wrap;gap:.3em .8em;align-items:center;margin:.5em 0">'
         f'<button type="button" style="min-width:4.5em" onclick="{_PLAY}">Play</button>'
         f'<input type="range" min="0" max="{len(values) - 1}" value="{start}" autocomplete="off" '
         f'aria-label="{html.escape(alt)}" aria-valuetext="{labels[start]}" '
         f'data-lm-suppress-shortcuts="true" style="flex:1" oninput="{_SHOW}">'
-        f'<output style="min-width:9em">{labels[start]}</output></div>'
-        f'<p class="asleep"><em>{_ASLEEP}</em></p></div>'
+        f'<output style="min-width:9em">{labels[start]}</output></div></div>'
     )
     display({"text/html": page, "image/png": pictures[start], "text/plain": alt}, raw=True)
 

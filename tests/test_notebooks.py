@@ -82,6 +82,14 @@ def test_the_first_cell_says_how_to_get_hetlib(tmp_path):
     assert b"Missing: hetlib" in subprocess.run(bare, cwd=tmp_path, capture_output=True).stderr
 
 
+def test_the_first_cell_refuses_an_older_hetlib(monkeypatch):
+    code = notebooks.export(FIRST, NUMBERS, solutions=False).cells[0].source
+    exec(code, {})
+    monkeypatch.setattr("hetlib.__version__", "1.0.0")
+    with pytest.raises(ImportError, match=r"hetlib 1\.0\.0 is too old"):
+        exec(code, {})
+
+
 def test_export_does_not_depend_on_the_locale(tmp_path):
     folder = tmp_path / "with spaces"
     program = (

@@ -99,7 +99,7 @@ def test_a_slider_stripped_of_its_handlers_says_why_it_is_dead(visit):
     page = visit("chapters/index.html")
     expect(page.locator(".asleep")).to_be_hidden()
     source = (sources.BUILD / "html/chapters/index.html").read_text(encoding="utf-8")
-    frames = re.search(r'(?s)<div class="frames".*?</p></div>', source)[0]
+    frames = re.search(r'(?s)<div class="frames".*?</output></div></div>', source)[0]
     page.set_content(re.sub(r' on\w+="[^"]*"', "", frames))
     expect(page.get_by_text("not yet trusted")).to_be_visible()
 
