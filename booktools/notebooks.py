@@ -139,6 +139,8 @@ def write_notebooks(folder: Path, *, overwrite: bool) -> None:
 def write_all(folder: Path) -> None:
     """Write the notebooks afresh, and the wheel that they need."""
     write_notebooks(folder, overwrite=True)
+    for older in folder.glob("hetlib-*.whl"):
+        older.unlink()
     list(WheelBuilder(str(sources.ROOT)).build(directory=str(folder), versions=["standard"]))
 
 

@@ -24,9 +24,11 @@ def _keep_subjects(app: Sphinx, page: nodes.document) -> None:
 
 
 def _merge_printed_entries(book: nodes.document) -> None:
-    """LaTeX would list a word with a hyphen twice, unless both entries are of one kind."""
-    for node in book.findall(addnodes.index):
-        node["entries"] = [(*entry[:3], "", entry[4]) for entry in node["entries"]]
+    """Index the glossary from its definitions: in a headword, LaTeX spells a hyphen otherwise."""
+    for term in list(book.findall(nodes.term)):
+        for entry in list(term.findall(addnodes.index)):
+            entry.parent.remove(entry)
+            next(iter(term.parent.findall(nodes.paragraph))).insert(0, entry)
 
 
 def _places(app: Sphinx) -> dict[str, list[nodes.reference]]:
