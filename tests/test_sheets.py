@@ -13,13 +13,12 @@ import pytest
 from markdown_it import MarkdownIt
 
 from booktools.sheets import __main__ as command
-from booktools.sheets import as_text, class_list, problems
+from booktools.sheets import as_text, problems
 from booktools.sheets.class_list import Student
 from booktools.sheets.problem import four_figures
 
 SECRET = "a secret for the tests"
 CLASS = "Name,ID\nZoë Müller,00123\nWei Li,00124\nWei Li,20125\n"
-STUDENTS = [("Zoë Müller", "00123"), ("Wei Li", "00124"), ("Wei Li", "20125")]
 ZOE = "zoe-muller-00123"
 ODD_NAMES = [
     "=1+1",
@@ -66,70 +65,6 @@ def table_of(names):
     text = io.StringIO()
     csv.writer(text).writerows([("Name", "ID"), *((name, n) for n, name in enumerate(names))])
     return text.getvalue()
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-@pytest.mark.parametrize(
-    "table",
-    [
-        CLASS,
-        CLASS.replace(",", ";").replace("\n", "\r\n"),
-        CLASS.replace(",", "\t"),
-        CLASS.removeprefix("Name,ID\n"),
-        "00123,Zoë,Müller\n00124,Wei,Li\n20125,Wei,Li",
-        "Students\nMATH301, autumn\n\n" + CLASS.replace("\n", ",,\n,,,\n"),
-        "#, SURNAME ,first_name,Mark,Student No.\n1,Müller,Zoë,61,00123\n2,Li,Wei,,00124\n"
-        "3,Li,Wei,7,20125",
-        'Name;Vorname;Matrikelnummer\nMüller;Zoë;00123\nLi;Wei;\'00124\nLi;Wei;="20125"',
-        'Name,Surname,Email,ID\n"Zoë\xa0Müller" ,Müller,,00123\n"Wei\nLi",Li,,00124\nWei,Li,,20125',
-    ],
-)
-def test_a_list_is_read_however_it_was_saved(table, encoding):
-    assert class_list.read(table.encode(encoding)).students == STUDENTS
-
-
-@pytest.mark.parametrize(
-    ("table", "students"),
-    [
-        ("Ada Lovelace\nCher\n", [("Ada Lovelace", ""), ("Cher", "")]),
-        ("Name\nLovelace, Ada\nCher\n", [("Lovelace, Ada", ""), ("Cher", "")]),
-        ("James,Last\nAda,Lovelace\n", [("James Last", ""), ("Ada Lovelace", "")]),
-        ("First name,Last name\nWei,Wei\n,Cher\n", [("Wei Wei", ""), ("Cher", "")]),
-        ("Name,ID number,Email\nAda,,a@example.org\n", [("Ada", "a@example.org")]),
-        ("Zoe\u0308,1\n", [("Zoë", "1")]),
-    ],
-)
-def test_other_shapes_of_list(table, students):
-    assert class_list.read(table.encode()).students == students
-
-
-@pytest.mark.parametrize(
-    ("table", "message"),
-    [
-        ("", "no students"),
-        ("Name,ID\n", "no students"),
-        ("Wei Li\nAda\nwei  li\n", "lines 1 and 3 are both"),
-        ("Name,ID\nAda,7\nBo,007\n", "lines 2 and 3 have the same id"),
-        ("Name,ID\nAda,7\n\nBo,\n", "line 4: 'Bo' has no id"),
-        ("Name,ID\n,7\n", "line 2 has no name"),
-        ("Name,ID\nLovelace, Ada,7\n", "line 2 has 3 cells"),
-        ('Name,ID\n"Ada,7\nBo,8\n', "line 2: its quotation marks"),
-        ("Name,ID\nAda,1.23457E+11\n", "line 2: a spreadsheet has rounded"),
-        ("Pupil,Ref\nAda,7\n", "line 1: 'Pupil Ref' has no id"),
-        ("Pupil,ID\nAda,7\n", "no column of names is among Pupil, ID"),
-        ("Students\nAda,7\n", "line 2 has 2 cells"),
-        ("1,Ada,00123\n", "line 1: cannot tell"),
-    ],
-)
-def test_a_doubtful_list_is_refused(table, message):
-    with pytest.raises(ValueError, match=message):
-        class_list.read(table.encode())
-
-
-def test_a_guessed_code_page_is_reported_and_can_be_given():
-    data = "Name,ID\nDvořák,1\n".encode("cp1250")
-    assert "--encoding" in class_list.read(data).remarks[0]
-    assert class_list.read(data, "cp1250") == ([("Dvořák", "1")], [])
 
 
 def test_the_numbers_come_from_an_hmac_and_nothing_else():

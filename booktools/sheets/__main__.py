@@ -10,7 +10,7 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
-from booktools.sheets import as_text, class_list, folder, problems
+from booktools.sheets import as_text, class_list, folder, problems, roll
 from booktools.sheets.assignment import Assignment
 from booktools.sheets.problem import Problem
 
@@ -33,19 +33,30 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except ValueError as error:
         sys.exit(f"No sheets were written: {error}.")
     except OSError as error:
-        sys.exit(f"Stopped at {error.filename}: {error.strerror or error}.")
+        where, why = error.filename2 or error.filename, error.strerror or error
+        sys.exit(f"Stopped at {where}: {why}. It is safe to run the command again.")
+    except KeyboardInterrupt:
+        sys.exit("Interrupted. It is safe to run the command again.")
 
 
 def _write(options: argparse.Namespace, chosen: list[Problem]) -> None:
     name = " ".join(unicodedata.normalize("NFC", options.name).split())
     destination = _destination(options.out, name)
     try:
-        students, remarks = class_list.read(options.class_list.read_bytes(), options.encoding)
+        listed = class_list.read(options.class_list.read_bytes(), options.encoding)
     except ValueError as error:
         raise ValueError(f"{options.class_list}: {error}") from None
-    assignment = Assignment(name, chosen, _secret())
-    files = assignment.files(students, for_paper=options.print)
-    remarks += folder.write(destination, files, assignment.settings())
+    if options.accept_edits:
+        problems.choose([], [], options.accept_edits)  # refuses a misspelt name
+    remarks = listed.remarks + Assignment(name, chosen, _secret()).write(
+        destination,
+        listed,
+        told=roll.Told(dict(options.same), options.new, options.same_names),
+        accepted=options.accept_edits,
+        ask=_Terminal().ask,
+        for_paper=options.print,
+    )
+    students = listed.students
     first, last = (f"{each.name} {each.id}".strip() for each in (students[0], students[-1]))
     print(f"Students: {len(students)}, from {first} to {last}. Problems each: {len(chosen)}.")
     print(*remarks, f"Hand out, one to each student: {destination / folder.STUDENTS}", sep="\n")
@@ -76,6 +87,33 @@ def _secret() -> str:
     if len(secret) < _SHORTEST_SECRET:
         raise ValueError(f"the secret needs {_SHORTEST_SECRET} characters or more. Try four words")
     return secret
+
+
+class _Terminal:
+    """Puts questions to the lecturer, until one goes unanswered."""
+
+    def __init__(self) -> None:
+        self.attended = sys.stdin.isatty() and sys.stdout.isatty()
+
+    def ask(self, question: str, choices: list[str]) -> int | None:
+        numbered = {str(number): choice for number, choice in enumerate(choices, start=1)}
+        while self.attended:
+            print(question, *(f"  {n}  {choice}" for n, choice in numbered.items()), sep="\n")
+            try:
+                answer = input("Type a number, or just Enter to stop and see the options: ").strip()
+            except (EOFError, KeyboardInterrupt):
+                answer = ""
+            if answer in numbered:
+                return int(answer) - 1
+            self.attended = bool(answer)
+        return None
+
+
+def _pair(text: str) -> tuple[str, str]:
+    now, _, before = text.partition("=")
+    if not (now and before):
+        raise argparse.ArgumentTypeError(f"write it like anne-lee-7=ann-lee-7, not {text!r}")
+    return now, before
 
 
 def _numbers(text: str) -> list[int]:
@@ -109,6 +147,11 @@ def _parser() -> argparse.ArgumentParser:
     add("--print", action="store_true", help="also write copies to print from a browser")
     add("--out", type=Path, default=Path("problem-sheets"), help="default: %(default)s")
     add("--encoding", help="the code page of a list that is not Unicode, such as cp1250")
+    add = parser.add_argument_group("after a refusal, which says what to give").add_argument
+    add("--same", type=_pair, action="append", default=[], metavar="NOW=BEFORE", help="one student")
+    add("--new", action="append", default=[], metavar="NOW", help="a student with no sheet yet")
+    add("--same-names", action="store_true", help="go by the names where the ids have changed")
+    add("--accept-edits", type=_names, action="extend", default=[], help="edited problems, as a,b")
     return parser
 
 

@@ -3,9 +3,9 @@
 import hashlib
 import re
 import string
-import unicodedata
 
 from booktools.sheets.class_list import Student
+from booktools.sheets.spelling import words
 
 _MARKUP = re.compile(rf"(?!(?<=[^\W_])(?:[-'](?=[^\W_])|[,.] ))[{re.escape(string.punctuation)}]")
 
@@ -31,8 +31,7 @@ def in_spreadsheet(text: str) -> str:
 
 def slug(text: str) -> str:
     """Return the letters and digits of a text, in a form that every file system takes."""
-    bare = re.sub("[\u0300-\u036f'’]", "", unicodedata.normalize("NFKD", text.casefold()))
-    return "-".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", bare)))[:40].strip("-")
+    return "-".join(words(text))[:40].strip("-")
 
 
 def file_stem(student: Student) -> str:

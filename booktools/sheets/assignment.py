@@ -1,13 +1,15 @@
-"""All the files of one assignment."""
+"""One assignment: from a class list and the folder as it stands, to the folder as it should be."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
-from booktools.sheets import as_text, documents, printable
-from booktools.sheets.class_list import Student
+from booktools.sheets import documents, edits, first_format, folder, marks, printable, roll
+from booktools.sheets.class_list import ClassList
 from booktools.sheets.folder import PRIVATE, STUDENTS
-from booktools.sheets.problem import Problem
+from booktools.sheets.problem import Posed, Problem
+from booktools.sheets.record import Known
 
 
 @dataclass(frozen=True)
@@ -25,22 +27,52 @@ class Assignment:
             "secret": check.hex()[:8],
         }
 
-    def files(self, students: Sequence[Student], *, for_paper: bool) -> dict[str, bytes]:
-        """Return the content of each file, by its path in the assignment's folder."""
-        posed = {
-            student: [each.pose(self.secret, self.name, student.identity) for each in self.problems]
-            for student in students
+    def write(
+        self,
+        place: Path,
+        listed: ClassList,
+        *,
+        told: roll.Told,
+        accepted: Collection[str],
+        ask: roll.Ask,
+        for_paper: bool,
+    ) -> list[str]:
+        """Write the folder and return remarks, or raise a ValueError and write nothing."""
+        record = folder.read(place, self.settings())
+        order = record.settings["choice of problems"].split()
+        problems = sorted(self.problems, key=lambda problem: order.index(problem.name))
+        if record.files and not record.students:
+            record.students = first_format.students(place, record, listed)
+        remarks = roll.update(record.students, listed, told, ask)
+        first_format.recover(place, record, problems, self._draw)
+        # The tables are read against the answers that they were written with.
+        remarks += marks.gather(place, record)
+        posed, edited = edits.pose(record, problems, self._draw, accepted, ask)
+        if edited:
+            edited.append("Hand out again any sheet that changed, and check marks already given.")
+            for_paper |= any(name.endswith(".html") for name in record.files)
+        table, tables, on_table = marks.next_table(place, record)
+        files = {".gitignore": b"*\n"} | table
+        for key, own in posed.items():
+            files |= self._files(record.students[key], own, for_paper=for_paper)
+        remarks += edited + folder.write(place, files, record) + on_table
+        record.tables |= tables
+        folder.save(place, record)
+        return remarks
+
+    def _draw(self, problem: Problem, known: Known) -> Posed:
+        return problem.pose(self.secret, self.name, known.drawn_from)
+
+    def _files(self, known: Known, posed: list[Posed], *, for_paper: bool) -> dict[str, bytes]:
+        """Return the content of a student's files, by their paths in the folder."""
+        stem, work = known.sheets[-1], (self.name, known.student, posed)
+        sheet, key = f"{STUDENTS}/{stem}", f"{PRIVATE}/{stem}-key"
+        files = {
+            f"{sheet}.ipynb": documents.notebook(documents.sheet(*work)),
+            f"{key}.ipynb": documents.key_notebook(*work),
         }
-        files = {".gitignore": b"*\n", f"{PRIVATE}/marking.csv": documents.marking_table(posed)}
-        for student, problems in posed.items():
-            stem, work = as_text.file_stem(student), (self.name, student, problems)
-            key = documents.key(*work)
-            files[f"{STUDENTS}/{stem}.ipynb"] = documents.notebook(documents.sheet(*work))
-            files[f"{PRIVATE}/{stem}-key.ipynb"] = documents.notebook(
-                [("markdown", t) for t in key]
-            )
-            if for_paper:
-                title = f"{self.name}: {student.name}"
-                files[f"{STUDENTS}/{stem}.html"] = printable.page(title, documents.questions(*work))
-                files[f"{PRIVATE}/{stem}-key.html"] = printable.page(f"Key to {title}", key)
+        if for_paper:
+            title = f"{self.name}: {known.name}"
+            files[f"{sheet}.html"] = printable.page(title, documents.questions(*work))
+            files[f"{key}.html"] = printable.page(f"Key to {title}", documents.key(*work))
         return files

@@ -1,9 +1,7 @@
-"""A student's sheet, its key, and the table for marking."""
+"""A student's sheet, and its key."""
 
-import csv
-import io
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from booktools.sheets import as_text
 from booktools.sheets.class_list import Student
@@ -65,20 +63,12 @@ def notebook(cells: Sequence[Cell]) -> bytes:
     return (json.dumps(content, indent=1, sort_keys=True, ensure_ascii=False) + "\n").encode()
 
 
-def marking_table(posed: Mapping[Student, Sequence[Posed]]) -> bytes:
-    """Return a row for each student: the answers to each problem, and a blank for its mark."""
-    count = len(next(iter(posed.values())))
-    columns = [f"Q{n} {part}" for n in range(1, count + 1) for part in (*ANSWERS, "mark")]
-    text = io.StringIO()
-    table = csv.writer(text)
-    table.writerow(["Name", "ID", "Sheet", *columns])
-    for student in sorted(posed, key=as_text.file_stem):
-        labels = (student.name, student.id, f"{as_text.file_stem(student)}.ipynb")
-        row = [as_text.in_spreadsheet(label) for label in labels]
-        for each in posed[student]:
-            row += [*(four_figures(each.answers[part]) for part in ANSWERS), ""]
-        table.writerow(row)
-    return text.getvalue().encode("utf-8-sig")  # Excel needs the mark to read accents
+def key_notebook(assignment: str, student: Student, problems: Sequence[Posed]) -> bytes:
+    return notebook([("markdown", text) for text in key(assignment, student, problems)])
+
+
+def titled(posed: Posed) -> str:
+    return f"{posed.title} (Chapter {posed.chapter})\n\n{posed.question}"
 
 
 def _heading(title: str, student: Student) -> str:
@@ -87,4 +77,4 @@ def _heading(title: str, student: Student) -> str:
 
 
 def _question(number: int, posed: Posed) -> str:
-    return f"## {number}. {posed.title} (Chapter {posed.chapter})\n\n{posed.question}"
+    return f"## {number}. {titled(posed)}"

@@ -1,78 +1,107 @@
-"""Write an assignment's folder, without ever overwriting what someone has changed."""
+"""Open and write an assignment's folder, without ever overwriting what someone has changed."""
 
-import hashlib
-import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from booktools.sheets.record import Record, digest
+
 STUDENTS, PRIVATE = "students", "private"
 _RECORD = f"{PRIVATE}/written.json"
+_RESTORE = (
+    "Restore it from a backup. Failing that, move the folder away, run the command with the list"
+    " and secret that first made it, and compare the keys. Then copy your marking table across"
+)
 
 
-def write(folder: Path, files: Mapping[str, bytes], settings: Mapping[str, str]) -> list[str]:
-    """Write the files, and return a remark on each that was left alone.
-
-    A folder made with other settings is refused: its keys may belong to sheets already handed out.
-    """
-    written = _written_before(folder, settings)
-    remarks, current = [], set(files)
-    (folder / PRIVATE).mkdir(mode=0o700, parents=True, exist_ok=True)
+def read(folder: Path, settings: Mapping[str, str]) -> Record:
+    """Return the folder's record. Other settings are refused, as its sheets may be out."""
+    if not (folder / _RECORD).exists():
+        if any(path.is_file() for path in folder.rglob("[!.]*")):
+            raise ValueError(
+                f"{folder} holds files, but no {_RECORD}. {_RESTORE}. For a new assignment, choose"
+                " another --name"
+            )
+        return Record(dict(settings))
     try:
-        for name, content in files.items():
-            if _put(folder, name, content, written):
-                continue
-            remark = f"Kept {name}, which someone has changed."
-            if written.get(name) != _digest(content):
-                fresh = _put_beside(folder, name, content, written)
-                current.add(fresh)
-                remark += f" The new version is {fresh}."
-            remarks.append(remark)
-    finally:
-        record = json.dumps({"settings": settings, "files": written}, indent=1, sort_keys=True)
-        (folder / _RECORD).write_bytes(record.encode())
-    stale = (name for name in sorted(written.keys() - current) if (folder / name).exists())
+        record = Record.from_json((folder / _RECORD).read_bytes())
+        old = {name: record.settings[name] for name in settings}
+        names = old["choice of problems"].split()
+    except NotImplementedError:
+        raise ValueError(f"{folder} was made by a later version of the book. Use that") from None
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise ValueError(f"{folder / _RECORD} is damaged. {_RESTORE}") from None
+    ways = {
+        "name": f'--name "{old["name"]}"',
+        "choice of problems": f"--problems {','.join(names)}",
+        "secret": "the secret that made it",
+    }
+    if set(names) == set(settings["choice of problems"].split()):
+        del ways["choice of problems"]  # an edit may have moved one to another chapter
+    if changed := [name for name in ways if old[name] != settings[name]]:
+        raise ValueError(
+            f"{folder} was made with a different {' and '.join(changed)}. To add to it, give"
+            f" {' and '.join(ways[name] for name in changed)}. For a new assignment, choose"
+            " another --name. To start this one again, move that folder away"
+        )
+    # An interrupted run wrote some of these, and not others.
+    record.files |= {
+        name: new for name, new in record.pending.items() if _found(folder, name) == new
+    }
+    record.pending = {}
+    return record
+
+
+def is_changed(folder: Path, name: str, record: Record) -> bool:
+    """Tell whether a file holds anything other than what was last written to it."""
+    return _found(folder, name) not in (None, record.files.get(name))
+
+
+def version(name: str, number: int) -> str:
+    """Return marking.csv, marking.2.csv and so on."""
+    stem, _, suffix = name.rpartition(".")
+    return name if number == 1 else f"{stem}.{number}.{suffix}"
+
+
+def write(folder: Path, files: Mapping[str, bytes], record: Record) -> list[str]:
+    """Write the files, and return a remark on each that was left alone. `save` must follow."""
+    placed, remarks = {}, []
+    for name, content in files.items():
+        new, number, fresh = digest(content), 1, name
+        while is_changed(folder, fresh, record) and _found(folder, fresh) != new:
+            if record.files.get(fresh) == new:
+                break  # changed, but not out of date
+            fresh = version(name, number := number + 1)
+        else:
+            placed[fresh] = content
+        if name not in placed:
+            beside = f" The new version is {fresh}." if fresh != name else ""
+            remarks.append(f"Kept {name}, which someone has changed.{beside}")
+    (folder / PRIVATE).mkdir(mode=0o700, parents=True, exist_ok=True)
+    # The record goes first, so that no sheet ever exists that it does not know of.
+    record.pending = {name: digest(content) for name, content in placed.items()}
+    save(folder, record)
+    for name, content in placed.items():
+        if _found(folder, name) != record.pending[name]:
+            _replace(folder, name, content)
+    record.files |= record.pending
+    record.pending = {}
+    others = sorted(record.files.keys() - files.keys() - placed.keys())
+    stale = (name for name in others if not name.endswith(".csv") and (folder / name).exists())
     return remarks + [f"Left {name}, from an earlier run." for name in stale]
 
 
-def _written_before(folder: Path, settings: Mapping[str, str]) -> dict[str, str]:
-    if not (folder / _RECORD).exists():
-        if folder.exists() and any(path.is_file() for path in folder.rglob("*")):
-            raise ValueError(f"{folder} holds files, but no {_RECORD}. Choose another --name")
-        return {}
-    try:
-        record = json.loads((folder / _RECORD).read_bytes())
-        changed = [name for name in settings if record["settings"][name] != settings[name]]
-        written = dict(record["files"])
-    except (ValueError, KeyError, TypeError):
-        raise ValueError(f"{folder / _RECORD} is damaged. Move {folder} away") from None
-    if changed:
-        raise ValueError(
-            f"{folder} was made with a different {' and '.join(changed)}. For a new assignment,"
-            " choose another --name. To start this one again, move that folder away"
-        )
-    return written
+def save(folder: Path, record: Record) -> None:
+    _replace(folder, _RECORD, record.to_json())
 
 
-def _put(folder: Path, name: str, content: bytes, written: dict[str, str]) -> bool:
-    """Write a file unless someone has changed it, and tell whether it now holds the content."""
+def _found(folder: Path, name: str) -> str | None:
+    return digest((folder / name).read_bytes()) if (folder / name).exists() else None
+
+
+def _replace(folder: Path, name: str, content: bytes) -> None:
+    """Write a file whole, or not at all."""
     path = folder / name
-    present = path.read_bytes() if path.exists() else None
-    if present != content:
-        if present is not None and _digest(present) != written.get(name):
-            return False
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(content)
-    written[name] = _digest(content)
-    return True
-
-
-def _put_beside(folder: Path, name: str, content: bytes, written: dict[str, str]) -> str:
-    stem, _, suffix = name.rpartition(".")
-    version = 2
-    while not _put(folder, fresh := f"{stem}.{version}.{suffix}", content, written):
-        version += 1
-    return fresh
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+    path.parent.mkdir(exist_ok=True)
+    path.with_name(".partial").write_bytes(content)
+    os.replace(path.with_name(".partial"), path)

@@ -81,14 +81,21 @@ class Problem:
                 name: _pick(values, secret, [assignment, student, self.name, name, attempt])
                 for name, values in self.numbers.items()
             }
-            try:
-                found = self.solve(**given)
-                for part in ANSWERS:
-                    require(_worth_asking(found[part], given))
-            except _Unsuitable:
-                continue
-            return self._filled_in(given, found)
+            posed = self.with_numbers(given)
+            if posed and all(_worth_asking(answer, given) for answer in posed.answers.values()):
+                return posed
         raise ValueError(f"{self.name}: none of {_ATTEMPTS} draws met its requirements")
+
+    def with_numbers(self, given: Values) -> Posed | None:
+        """Return the problem with these numbers in it, or None if they do not suit it."""
+        if given.keys() != self.numbers.keys():
+            return None
+        try:
+            found = self.solve(**given)
+        except _Unsuitable:
+            return None
+        finite = all(math.isfinite(found[part]) for part in ANSWERS)
+        return self._filled_in(given, found) if finite else None
 
     def _filled_in(self, given: Values, found: Values) -> Posed:
         stated = {name: str(value) for name, value in given.items()}
@@ -120,7 +127,7 @@ def _pick(values: Sequence[float], secret: str, labels: list[str | int]) -> floa
 
 
 def _worth_asking(answer: float, given: Values) -> bool:
-    """Tell whether an answer is finite, and cannot be guessed or copied from the question."""
+    """Tell whether an answer cannot be guessed or copied from the question."""
     guesses = (0.5, 1, *given.values())
     guessable = any(math.isclose(answer, guess, rel_tol=2 * TOLERANCE) for guess in guesses)
-    return math.isfinite(answer) and abs(answer) > 1e-6 and not guessable
+    return abs(answer) > 1e-6 and not guessable
