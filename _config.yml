@@ -10,7 +10,7 @@ repository:
   url: ""
 
 execute:
-  execute_notebooks: cache  # booktools.cache ties it to hetlib and to the installed packages
+  execute_notebooks: cache  # booktools.running.cache ties it to hetlib and to the installed packages
   timeout: 300
   stderr_output: error
 
@@ -43,8 +43,6 @@ sphinx:
     math_eqref_format: "({number})"
     nb_merge_streams: true
     nb_render_markdown_format: myst
-    # One count for all boxes, so that a number names one of them.
-    prf_realtyp_to_countertyp: {definition: proposition, theorem: proposition}
     togglebutton_open_on_print: false  # or printing a page would show its solutions
     html_domain_indices: false
     html_use_index: false  # the book has a page of its own for the index
@@ -53,7 +51,7 @@ sphinx:
     myst_heading_anchors: 2
     latex_domain_indices: false
     latex_use_xindy: false
-    latex_additional_files: [booktools/latex/book.sty, booktools/latex/bbm.sty]
+    latex_additional_files: [booktools/print/latex/book.sty, booktools/print/latex/bbm.sty]
     latex_elements:
       papersize: a4paper
       maketitle: \booktitlepage

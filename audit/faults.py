@@ -17,7 +17,7 @@ from functools import cache
 from pathlib import Path
 
 from audit.catalogue import FAULTS, Fault
-from audit.processes import page_fails
+from audit.processes import SECONDS_ALLOWED, page_fails
 from booktools import sources
 
 _COPIED = ("audit", "benchmarks", "booktools", "chapters", "hetlib", "tests")
@@ -27,7 +27,6 @@ _TESTS = {
     "redraw": ("redraw",),
     "": ("second_opinions", "reference", "interface", "check", "simulate", "any_rates", "wall"),
 }
-_SECONDS_ALLOWED = 600
 
 
 def _python(folder: Path, *arguments: str) -> subprocess.CompletedProcess[str]:
@@ -35,10 +34,9 @@ def _python(folder: Path, *arguments: str) -> subprocess.CompletedProcess[str]:
     return subprocess.run(
         [sys.executable, "-m", *arguments],
         cwd=folder,
-        env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONUTF8": "1"},
         capture_output=True,
         encoding="utf-8",
-        timeout=_SECONDS_ALLOWED,
+        timeout=SECONDS_ALLOWED,
         check=False,
     )
 
@@ -94,14 +92,14 @@ def is_caught(fault: Fault, pages: list[Path], with_tests: bool) -> bool:
 
 
 def main() -> int:
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    os.environ.update(OPENBLAS_NUM_THREADS="1", PYTHONUTF8="1")  # for the processes started below
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=[""], help="a part of a fault's name")
     parser.add_argument("--chapter", type=int, help="try this chapter alone, and no tests")
     arguments = parser.parse_args()
     faults = [fault for fault in FAULTS if any(part in fault.name for part in arguments.names)]
     if not faults:
-        parser.error(f"no fault in audit/catalogue.py has any of {arguments.names} in its name")
+        parser.error(f"no fault in audit/catalogue has any of {arguments.names} in its name")
     pages = sources.numbered_pages()
     if arguments.chapter is not None:
         if not 1 <= arguments.chapter <= len(pages):

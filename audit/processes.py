@@ -9,7 +9,7 @@ _LIBRARIES = [
     *("scipy.stats", "scipy.integrate", "sympy", "matplotlib.pyplot", "IPython.display"),
     *("jupytext", "coverage", "pytest", "nbval.plugin"),
 ]
-_SECONDS_ALLOWED = 600
+SECONDS_ALLOWED = 600
 
 
 def _run_page(folder: Path, name: str) -> None:
@@ -29,7 +29,7 @@ def page_fails(folder: Path, name: str) -> bool:
         context.set_forkserver_preload(_LIBRARIES)
     process = context.Process(target=_run_page, args=(folder, name), daemon=True)
     process.start()
-    process.join(_SECONDS_ALLOWED)
+    process.join(SECONDS_ALLOWED)
     if process.exitcode is None:
-        raise TimeoutError(f"{name} is still running after {_SECONDS_ALLOWED} s")
+        raise TimeoutError(f"{name} is still running after {SECONDS_ALLOWED} s")
     return process.exitcode != 0

@@ -18,7 +18,7 @@ import matplotlib.pyplot as plt
 
 import hetlib.slider
 from booktools import sources
-from booktools.nbval_markdown import STRICT_WARNINGS
+from booktools.testing.nbval_plugin import STRICT_WARNINGS
 
 
 def _undrawn_slider(

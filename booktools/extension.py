@@ -4,28 +4,31 @@ import importlib
 import sys
 from pathlib import Path
 
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from booktools import (
+from booktools import sources
+from booktools.print import layout
+from booktools.running import cache, kernels
+from booktools.site import (
     boxes,
     buttons,
-    cache,
+    equations,
     folding,
-    kernels,
     offline,
-    printing,
+    redirects,
     search,
-    sources,
     subject_index,
+    votes,
 )
 
-_HERE = Path(__file__).parent
+_SITE = Path(__file__).parent / "site"
 
 
 def _add_folders(app: Sphinx, config: Config) -> None:
-    config.html_static_path.append(str(_HERE / "static"))
-    config.templates_path.append(str(_HERE / "templates"))
+    config.html_static_path.append(str(_SITE / "static"))
+    config.templates_path.append(str(_SITE / "templates"))
 
 
 def _set_up_from(root: Path, app: Sphinx) -> dict[str, bool]:
@@ -48,11 +51,14 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", cache.select)
     app.connect("builder-inited", cache.fill)
     app.connect("config-inited", _add_folders)
-    app.connect("doctree-resolved", printing.prepare)
+    app.connect("doctree-resolved", layout.prepare)
+    app.connect("doctree-resolved", votes.make_castable)
+    app.add_node(nodes.math_block, override=True, html=(equations.visit, None))
     app.add_search_language(search.BothSpellings)
     app.connect("html-page-context", offline.prepare)
     app.connect("html-page-context", buttons.add, priority=600)  # after the theme's own
     app.connect("build-finished", buttons.write_downloads)
+    app.connect("build-finished", redirects.write)
     app.add_js_file("book.js")
     app.add_css_file("book.css")
     return {"parallel_read_safe": True}

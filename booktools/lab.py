@@ -1,38 +1,6 @@
-"""Start JupyterLab on the reader's own copy of the notebooks. Arguments go to JupyterLab."""
+"""``python -m booktools.lab``: open the notebooks in JupyterLab."""
 
-import json
-import subprocess
-import sys
-from pathlib import Path
-
-from booktools import kernels, notebooks, sources
-
-_FOLDER = "my-notebooks"
-# These go into this environment, and leave the reader's own Jupyter settings alone.
-_SETTINGS = {
-    "@jupyterlab/docmanager-extension:plugin": {
-        "defaultViewers": {"markdown": "Jupytext Notebook", "myst": "Jupytext Notebook"}
-    },
-    "@jupyterlab/apputils-extension:notification": {"fetchNews": "false"},
-}
-
-
-def add_missing_notebooks(folder: Path) -> None:
-    """Write each notebook that the folder lacks. One that is there may hold the reader's work."""
-    notebooks.write_notebooks(folder, overwrite=False)
-
-
-def main() -> int:
-    kernels.use_this_copy()
-    add_missing_notebooks(sources.ROOT / _FOLDER)
-    settings = Path(sys.prefix, "share/jupyter/lab/settings/overrides.d")
-    settings.mkdir(parents=True, exist_ok=True)
-    (settings / "hetlib-book.json").write_text(json.dumps(_SETTINGS), encoding="utf-8")
-    first = notebooks.relative_path(sources.numbered_pages()[0], solutions=False)
-    landing = f"--LabApp.default_url=/lab/tree/{_FOLDER}/{first}"
-    command = [sys.executable, "-m", "jupyterlab", landing, *sys.argv[1:]]
-    return subprocess.run(command, cwd=sources.ROOT, check=False).returncode
-
+from booktools.notebooks.lab import main
 
 if __name__ == "__main__":
-    sys.exit(main())
+    raise SystemExit(main())

@@ -11,7 +11,8 @@ from tests.test_elsewhere import PAGE, second_copy  # noqa: F401
 REVERSED = "def pytest_collection_modifyitems(items):\n    items.reverse()\n"
 BUILD = """
 import time
-from booktools import cache, sources
+from booktools import sources
+from booktools.running import cache
 read = cache.nbformat.read
 cache.nbformat.read = lambda *args, **options: time.sleep(1) or read(*args, **options)
 (notebook,) = cache.executed(sources.executable_pages()).values()

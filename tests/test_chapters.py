@@ -7,7 +7,9 @@ import sys
 
 import pytest
 
-from booktools import rerun, sources
+from booktools import sources
+from booktools.markup import votes
+from booktools.testing import rerun
 
 each_page = pytest.mark.parametrize("page", sources.pages(), ids=lambda page: page.stem)
 each_running_page = pytest.mark.parametrize(
@@ -25,9 +27,9 @@ def called(tree):
     return {ast.unparse(node.func) for node in ast.walk(tree) if isinstance(node, ast.Call)}
 
 
-def claims(tree):
+def claims(tree, kinds=("check.claim", "check.quietly")):
     blocks = (node for node in ast.walk(tree) if isinstance(node, ast.With))
-    return [block for block in blocks if "check.claim" in called(block.items[0])]
+    return [block for block in blocks if called(block.items[0]) & set(kinds)]
 
 
 def text(page):
@@ -159,13 +161,14 @@ def test_any_cell_can_be_run_again(page):
 
 
 @each_running_page
-def test_checks_are_folded_behind_one_verdict(page):
+def test_checks_are_folded_behind_at_most_one_verdict(page):
     body = re.sub(r"(?s):::\{solution-start\}.*?\{solution-end\}", "", text(page))
     for cell in sources.code_cells(sources.read(page)):
         tags, tree = sources.tags(cell), ast.parse(cell.source)
         assert "hide-cell" not in tags
         if "check" in tags:
-            assert len(claims(tree)) == 1, cell.source
+            assert claims(tree), cell.source
+            assert len(claims(tree, ["check.claim"])) <= 1, cell.source
         elif cell.source in body and page in sources.numbered_pages():
             loud = called(tree) & (STATISTICAL | {"check.close", "check.identity", "check.claim"})
             assert not loud, cell.source
@@ -176,14 +179,37 @@ def test_checks_are_folded_behind_one_verdict(page):
 @each_running_page
 def test_every_statistical_claim_rejects_a_wrong_law(page):
     for cell in sources.code_cells(sources.read(page)):
-        for block in claims(ast.parse(cell.source)):
-            assert "check.rejects" in called(block) or not called(block) & STATISTICAL, cell.source
+        tree = ast.parse(cell.source)
+        if any(called(block) & STATISTICAL for block in claims(tree)):
+            assert "check.rejects" in called(tree), cell.source
+
+
+@each_chapter
+def test_a_lesson_has_few_ticks(page):
+    lesson = text(page).partition("\n## Exercises")[0]
+    assert 2 <= lesson.count("check.claim(") <= 5
+
+
+@each_running_page
+def test_pinned_numbers_say_nothing(page):
+    for cell in sources.code_cells(sources.read(page)):
+        for block in claims(ast.parse(cell.source), ["check.claim"]):
+            assert "what=" in ast.unparse(block), cell.source
+
+
+@each_running_page
+def test_a_cell_in_view_uses_no_hidden_name(page):
+    cells = sources.code_cells(sources.read(page))
+    hidden = [bool({"check", "hide-input"} & set(sources.tags(cell))) for cell in cells]
+    assert not rerun.only_in_hidden([cell.source for cell in cells], hidden)
 
 
 @each_page
 def test_every_prediction_can_be_put_to_a_vote(page):
     for box in re.findall(r"(?s)\{admonition\} Predict, then run(.*?)\n:::", text(page)):
-        assert re.search(r"\n\*\*Vote:\*\* .+ / .+$", box), box
+        vote = votes.parse(box)
+        assert 2 <= len(set(vote.choices)) == len(vote.choices) <= 5
+        assert 80 < len(vote.answer) - len(vote.choices[vote.right]) < 320
 
 
 def test_the_book_has_enough_exercises():

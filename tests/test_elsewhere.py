@@ -70,7 +70,7 @@ def test_a_tested_page_is_run_again_only_if_the_library_changes(second_copy):
     counting = PAGE.replace("import hetlib", f"import hetlib\nopen({str(tally)!r}, 'a').write('x')")
     (second_copy / "chapters/index.md").write_text(counting, encoding="utf-8")
     program = (
-        "from booktools import cache, sources\n"
+        "from booktools import sources\nfrom booktools.running import cache\n"
         "(notebook,) = cache.executed(sources.executable_pages()).values()\n"
         "assert notebook.cells[-1].outputs[0].text == 'This is {}\\n'"
     )

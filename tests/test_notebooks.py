@@ -10,8 +10,12 @@ from urllib.parse import unquote
 import nbformat
 import pytest
 
-from booktools import buttons, cache_folder, lab, notebooks, numbering, sources
-from booktools.plain_markdown import Converter
+from booktools import sources
+from booktools.markup import numbering
+from booktools.markup.plain_markdown import Converter
+from booktools.notebooks import export, lab
+from booktools.running import cache_folder
+from booktools.site import buttons
 
 NUMBERS = numbering.of_book()
 FIRST = sources.ROOT / "chapters/01-one-walker.md"
@@ -25,7 +29,7 @@ def joined(notebook, kind):
 @each_page
 @pytest.mark.parametrize("solutions", [False, True])
 def test_no_myst_is_left(page, solutions):
-    notebook = notebooks.export(page, NUMBERS, solutions=solutions)
+    notebook = export.export(page, NUMBERS, solutions=solutions)
     nbformat.validate(notebook)
     text = joined(notebook, "markdown")
     assert not re.search(r"\{[\w:]+\}`|:::|\.md[)#]|\((eq|fig|ex)-", text)
@@ -34,7 +38,7 @@ def test_no_myst_is_left(page, solutions):
 
 @each_page
 def test_student_copies_leak_no_solution(page):
-    student, solved = (notebooks.export(page, NUMBERS, solutions=s) for s in (False, True))
+    student, solved = (export.export(page, NUMBERS, solutions=s) for s in (False, True))
     source = page.read_text(encoding="utf-8")
     solution = r"(?s):::\{solution-start\}.*?\{solution-end\}"
     solutions, elsewhere = re.findall(solution, source), re.sub(solution, "", source)
@@ -60,7 +64,7 @@ def test_references_are_resolved():
 
 def test_boxes_and_terms_read_well_in_a_notebook():
     text = joined(
-        notebooks.export(sources.ROOT / "chapters/07-survival.md", NUMBERS, solutions=False),
+        export.export(sources.ROOT / "chapters/07-survival.md", NUMBERS, solutions=False),
         "markdown",
     )
     assert "> **Proposition 7.2 (Hit probability)**\n>\n> A walker with bias" in text
@@ -76,14 +80,14 @@ def test_unknown_markup_is_refused(text):
 
 
 def test_the_first_cell_says_how_to_get_hetlib(tmp_path):
-    code = notebooks.export(FIRST, NUMBERS, solutions=False).cells[0].source
-    assert f'%pip install "{notebooks.WHEEL}[notebook]"' in code
+    code = export.export(FIRST, NUMBERS, solutions=False).cells[0].source
+    assert f'%pip install "{export.WHEEL}[notebook]"' in code
     bare = [sys.executable, "-I", "-S", "-c", code]
     assert b"Missing: hetlib" in subprocess.run(bare, cwd=tmp_path, capture_output=True).stderr
 
 
 def test_the_first_cell_refuses_an_older_hetlib(monkeypatch):
-    code = notebooks.export(FIRST, NUMBERS, solutions=False).cells[0].source
+    code = export.export(FIRST, NUMBERS, solutions=False).cells[0].source
     exec(code, {})
     monkeypatch.setattr("hetlib.__version__", "1.0.0")
     with pytest.raises(ImportError, match=r"hetlib 1\.0\.0 is too old"):
@@ -93,13 +97,14 @@ def test_the_first_cell_refuses_an_older_hetlib(monkeypatch):
 def test_export_does_not_depend_on_the_locale(tmp_path):
     folder = tmp_path / "with spaces"
     program = (
-        "import sys, pathlib, booktools.notebooks as n; n.write_all(pathlib.Path(sys.argv[1]))"
+        "import sys, pathlib; from booktools.notebooks import export\n"
+        "export.write_all(pathlib.Path(sys.argv[1]))"
     )
     ascii_only = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     command = [sys.executable, "-c", program, folder]
     subprocess.run(command, cwd=sources.ROOT, env=ascii_only, check=True)
     assert "Beiträge" in (folder / "student/03-space.ipynb").read_text(encoding="utf-8")
-    assert (folder / notebooks.WHEEL).exists()
+    assert (folder / export.WHEEL).exists()
 
 
 def test_lab_never_overwrites_a_readers_work(tmp_path):

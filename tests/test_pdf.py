@@ -2,7 +2,7 @@
 
 import pytest
 
-from booktools import pdf, tex
+from booktools.print import pdf, tex
 
 FAULTS = [
     "Missing character: There is no \u2603 (U+2603) in font FreeSerif!",

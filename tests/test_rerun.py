@@ -2,7 +2,7 @@
 
 import pytest
 
-from booktools import rerun
+from booktools.testing import rerun
 
 UNSAFE = {
     "rebound": ["x = 1", "print(x)", "x = 2"],

@@ -6,7 +6,8 @@ import re
 import pytest
 from nbformat.v4 import new_output
 
-from booktools import slides, sources
+from booktools import sources
+from booktools.print import slides
 
 PICTURE = (sources.ROOT / "docs/race.png").read_bytes()
 

@@ -3,12 +3,13 @@
 Every statistical check has a false-alarm rate of about one in a million, so a true claim
 passes whatever the seed. Given `what`, which names the things compared, a check reports their
 values, and `claim` gathers several such reports into one line.
+`quietly` runs checks and says nothing.
 """
 
 from hetlib.check._exact import close, evaluate, identity, quoted, rejects
 from hetlib.check._reader import answer, fingerprint, parameters
 from hetlib.check._samples import counts, mean, proportion, same_law, times
-from hetlib.check._verdict import claim
+from hetlib.check._verdict import claim, quietly
 
 __all__ = [
     "answer",
@@ -21,6 +22,7 @@ __all__ = [
     "mean",
     "parameters",
     "proportion",
+    "quietly",
     "quoted",
     "rejects",
     "same_law",

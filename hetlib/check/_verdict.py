@@ -65,6 +65,33 @@ def gathered() -> Iterator[_Evidence]:
 
 
 @contextmanager
+def _named(subject: str) -> Iterator[_Evidence]:
+    """Gather reports, and name the subject in a failure: IPython 7 shows no notes."""
+    with gathered() as evidence:
+        try:
+            yield evidence
+        except AssertionError as error:
+            error.args = (f"{subject}: {error}",)
+            error.add_note(f"This was a check of: {subject}.")
+            raise
+
+
+@contextmanager
+def quietly(subject: str) -> Iterator[None]:
+    """Run the checks inside the ``with`` block, and say nothing unless one fails.
+
+    Examples
+    --------
+    >>> from hetlib import check
+    >>> with check.quietly("The numbers in the text"):
+    ...     check.quoted(2 / 3, "0.67")
+    ...     check.close(0.1 + 0.2, 0.3)
+    """
+    with _named(subject):
+        yield
+
+
+@contextmanager
 def claim(subject: str) -> Iterator[None]:
     """Run the checks inside the ``with`` block, and sum them up in one line.
 
@@ -78,12 +105,8 @@ def claim(subject: str) -> Iterator[None]:
     ...     check.close(1 / 4 + 1 / 4, 0.5, what="two quarters and the decimal")
     ✓ A half: two quarters and the decimal both give 0.5.
     """
-    with gathered() as evidence:
-        try:
-            yield
-        except AssertionError as error:
-            error.add_note(f"This was a check of: {subject}.")
-            raise
+    with _named(subject) as evidence:
+        yield
     pinned = list(dict.fromkeys(evidence.pinned))
     if not (evidence.clauses or pinned):
         raise ValueError(f"no check in the claim {subject!r} says what it compares; pass what=")

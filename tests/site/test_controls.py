@@ -8,7 +8,8 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from booktools import notebooks, sources
+from booktools import sources
+from booktools.notebooks import export
 
 FIRST = "chapters/01-one-walker.html"
 SURVIVAL = "chapters/07-survival.html"
@@ -114,7 +115,7 @@ def test_downloads(visit):
             link.click()
         names.append(download.value.suggested_filename)
         files.append(download.value.path())
-    assert names == ["01-one-walker.ipynb", "01-one-walker-solutions.ipynb", notebooks.WHEEL]
+    assert names == ["01-one-walker.ipynb", "01-one-walker-solutions.ipynb", export.WHEEL]
     student, solved = (str(nbformat.read(file, as_version=4)) for file in files[:2])
     assert "Your work here" in student
     assert "Solution to Exercise 1.1" in solved

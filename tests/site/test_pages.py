@@ -9,7 +9,8 @@ from urllib.request import url2pathname
 import pytest
 from PIL import Image
 
-from booktools import numbering, sources
+from booktools import sources
+from booktools.markup import numbering
 
 each_page = pytest.mark.parametrize("name", [f"chapters/{p.stem}.html" for p in sources.pages()])
 

@@ -1,4 +1,4 @@
-"""Find the names that make a cell unsafe to run again after a full run.
+"""Follow names from cell to cell, to find those that are unsafe to run again, or are hidden.
 
 A cell that uses another cell's name gets the same value every time only if exactly one cell
 sets that name, and no other changes its value in place. A name that each cell sets for itself
@@ -115,3 +115,16 @@ def hazards(sources: Sequence[str]) -> list[str]:
         for number, cell in enumerate(cells, start=1)
         for name in sorted(cell.changes)
     ]
+
+
+def only_in_hidden(sources: Sequence[str], hidden: Sequence[bool]) -> list[str]:
+    """Return the names that a cell in view takes from a hidden one, imports aside."""
+    cells = [_Cell(source) for source in sources]
+    shown = [cell for cell, is_hidden in zip(cells, hidden, strict=True) if not is_hidden]
+    imports = (node for source in sources for node in ast.walk(ast.parse(source)))
+    imported = {
+        (node.asname or node.name).split(".")[0] for node in imports if isinstance(node, ast.alias)
+    }
+    everywhere = set[str]().union(*(cell.sets for cell in cells))
+    out_of_view = everywhere.difference(imported, *(cell.sets for cell in shown))
+    return sorted(out_of_view & set[str]().union(*(cell.takes for cell in shown)))

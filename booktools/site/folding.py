@@ -1,8 +1,8 @@
 """A page's three depths: which code is open, which is folded, and what stands for a fold.
 
-A cell tagged `check` is folded behind its verdict, and one tagged `hide-input` behind a short
-prompt. The rest are open, and can be folded by the page's control in static/book.js. Print
-keeps only the open code.
+A cell tagged `check` is folded behind its verdict; with no verdict, it shows only among all the
+code. One tagged `hide-input` is folded behind a short prompt. The rest are open, and can be
+folded by the page's control in static/book.js. Print keeps only the open code.
 """
 
 import ast
@@ -76,10 +76,11 @@ class FoldCells(SphinxPostTransform):
                     cell.parent.remove(cell)
                     continue
                 hidden = bool(cell.attributes.pop("hide_mode", None))
-                verdict = _take_verdict(cell) if "tag_check" in cell["classes"] else None
+                is_check = "tag_check" in cell["classes"]
+                verdict = _take_verdict(cell) if is_check else None
                 if self.app.builder.format == "html":
                     _fold(cell, code, hidden, verdict)
-                elif hidden or verdict is not None:
+                elif hidden or is_check:
                     _leave_out(cell, code, verdict)
 
 
@@ -88,6 +89,8 @@ def _fold(
 ) -> None:
     if verdict is not None:
         depth, summary = "evidence", Summary("", "", *verdict.children)
+    elif "tag_check" in cell["classes"]:
+        depth, summary = "quiet", Summary("", "Checks")
     else:
         imports = code.astext().startswith(("import ", "from "))
         depth = "support" if hidden else "derivation"

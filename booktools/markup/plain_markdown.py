@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from booktools import citations, glossary
-from booktools.numbering import Numbering
+from booktools.markup import citations, glossary, votes
+from booktools.markup.numbering import Numbering
 
 _DISPLAY_MATH = re.compile(r"(?ms)^\$\$\n(.*?)\n\$\$(?: \((\S+)\))?$")
 _ROLE = re.compile(r"\{([\w:]+)\}`([^`]+)`")
@@ -85,9 +85,16 @@ class Converter:
 
 def _admonition(match: re.Match[str]) -> str:
     title, classes, body = match[1], match[2], match[3].strip()
-    if "dropdown" in classes:
-        return f"<details><summary>{title} (click to open)</summary>\n\n{body}\n\n</details>"
-    return _quoted(title, body)
+    if title == votes.TITLE:
+        vote = votes.parse(body)
+        choices = f"**{votes.VOTE}** {votes.BETWEEN_CHOICES.join(vote.choices)}"
+        question = _quoted(title, f"{vote.question}\n\n{choices}")
+        return f"{question}\n\n{_folded('Answer', f'**{votes.ANSWER}** {vote.answer}')}"
+    return _folded(title, body) if "dropdown" in classes else _quoted(title, body)
+
+
+def _folded(title: str, body: str) -> str:
+    return f"<details><summary>{title} (click to open)</summary>\n\n{body}\n\n</details>"
 
 
 def _quoted(title: str, body: str) -> str:

@@ -3,24 +3,30 @@
 import re
 from collections import defaultdict
 from itertools import groupby
+from typing import Any
 
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.transforms import SphinxTransform
 from sphinx.util.nodes import make_refnode
 
 from booktools import sources
-from booktools.search import unaccented
+from booktools.site.search import unaccented
 
 PAGE = "chapters/appendix-index"
 _REFERENCE = "chapters/appendix-hetlib"
 
 
-def _keep_subjects(app: Sphinx, page: nodes.document) -> None:
+class KeepSubjects(SphinxTransform):
     """The names in hetlib have a page of their own, and would crowd out the subjects."""
-    if app.env.docname == _REFERENCE:
-        for entry in list(page.findall(addnodes.index)):
-            entry.parent.remove(entry)
+
+    default_priority = 840  # before Sphinx collects the entries
+
+    def apply(self, **kwargs: Any) -> None:
+        if self.env.docname == _REFERENCE:
+            for entry in list(self.document.findall(addnodes.index)):
+                entry.parent.remove(entry)
 
 
 def _merge_printed_entries(book: nodes.document) -> None:
@@ -39,7 +45,7 @@ def _places(app: Sphinx) -> dict[str, list[nodes.reference]]:
         name = f"chapters/{page.stem}"
         title = app.env.titles[name].astext()
         label = f"{chapters.index(page) + 1}. {title}" if page in chapters else title
-        for _, subject, anchor, *_ in [] if name == _REFERENCE else entries.get(name, []):
+        for _, subject, anchor, *_ in entries.get(name, []):
             link = make_refnode(app.builder, PAGE, name, anchor, nodes.Text(label))
             places[spelling.setdefault(subject.casefold(), subject)].append(link)
     return places
@@ -64,5 +70,5 @@ def _fill(app: Sphinx, page: nodes.document, name: str) -> None:
 
 
 def connect(app: Sphinx) -> None:
-    app.connect("doctree-read", _keep_subjects, priority=100)
+    app.add_transform(KeepSubjects)
     app.connect("doctree-resolved", _fill)

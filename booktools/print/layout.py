@@ -5,7 +5,7 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
 
-from booktools import numbering
+from booktools.markup import numbering
 
 _LONG_TABLE = 30  # rows; past this, Sphinx's LaTeX tables no longer wrap their text
 # The class of a box on the site, and its look in latex/book.sty.

@@ -13,6 +13,8 @@ def _unwrap_bodies(app: Sphinx, page: nodes.document) -> None:
 
 
 def connect(app: Sphinx) -> None:
-    DEFAULT_REALTYP_TO_COUNTERTYP["approximation"] = "proposition"
+    # One count for every kind, as in the notebooks, so that a number names one box.
+    for kind in (*DEFAULT_REALTYP_TO_COUNTERTYP, "approximation"):
+        DEFAULT_REALTYP_TO_COUNTERTYP[kind] = "proposition"
     app.add_directive_to_domain("prf", "approximation", ElementDirective)
     app.connect("doctree-read", _unwrap_bodies, priority=100)

@@ -7,11 +7,12 @@ from functools import cache
 
 from booktools import sources
 
+_BOX = r"(?m)^:::\{prf:(?P<kind>\w+)\}.*\n:label: (?P<label>\S+)$"
 _LABELS = {
-    "equation": r"(?m)\$\$ \((\S+)\)$",
-    "figure": r"(?m)^ +name: (fig-\S+)$",
-    "exercise": r"(?m)^:label: (ex-\S+)$",
-    "box": r"(?m)^:::\{prf:\w+\}.*\n:label: (\S+)$",
+    "equation": r"(?m)\$\$ \((?P<label>\S+)\)$",
+    "figure": r"(?m)^ +name: (?P<label>fig-\S+)$",
+    "exercise": r"(?m)^:label: (?P<label>ex-\S+)$",
+    "box": _BOX,
 }
 
 
@@ -40,10 +41,9 @@ def of_book() -> Numbering:
         else:
             title = sources.title(page)
             prefix, result.places[page.name] = "", f"the book's page \u201c{title}\u201d"
-        for kind, label in re.findall(r"(?m)^:::\{prf:(\w+)\}.*\n:label: (\S+)$", text):
-            result.kinds[label] = kind.title()
-        for kind, pattern in _LABELS.items():
-            for label in re.findall(pattern, text):
-                counts[kind, prefix] += 1
-                result.labels[label] = f"{prefix}{counts[kind, prefix]}"
+        result.kinds |= {box["label"]: box["kind"].title() for box in re.finditer(_BOX, text)}
+        for counter, pattern in _LABELS.items():
+            for found in re.finditer(pattern, text):
+                counts[counter, prefix] += 1
+                result.labels[found["label"]] = f"{prefix}{counts[counter, prefix]}"
     return result

@@ -11,8 +11,9 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import hetlib
-from booktools import citations, glossary, numbering, sources
-from booktools.plain_markdown import Converter
+from booktools import sources
+from booktools.markup import citations, glossary, numbering
+from booktools.markup.plain_markdown import Converter
 
 WHEEL = f"hetlib-{hetlib.__version__}-py3-none-any.whl"
 
@@ -142,8 +143,3 @@ def write_all(folder: Path) -> None:
     for older in folder.glob("hetlib-*.whl"):
         older.unlink()
     list(WheelBuilder(str(sources.ROOT)).build(directory=str(folder), versions=["standard"]))
-
-
-if __name__ == "__main__":
-    write_all(sources.BUILD / "notebooks")
-    print("The notebooks and the wheel are in _build/notebooks.")

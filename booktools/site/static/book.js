@@ -28,6 +28,27 @@ window.addEventListener("beforeprint", () => {
     proof.click();
 });
 
+// A vote's reason stays folded until the reader has chosen.
+document.addEventListener("DOMContentLoaded", () => {
+  for (const vote of document.querySelectorAll(".vote")) {
+    const reason = vote.nextElementSibling, buttons = vote.querySelectorAll("button");
+    const outcome = document.createElement("p");
+    outcome.className = "vote-outcome";
+    outcome.role = "status";
+    vote.after(outcome);
+    reason.querySelector("summary").hidden = true;
+    for (const button of buttons) {
+      button.ariaPressed = "false";
+      button.addEventListener("click", () => {
+        for (const other of buttons) other.ariaPressed = String(other === button);
+        vote.classList.add("cast");
+        outcome.textContent = "right" in button.dataset ? "Yes." : "Not this time.";
+        reason.open = true;
+      });
+    }
+  }
+});
+
 // One control opens or folds all the code on a page. The choice carries over to the next page.
 document.addEventListener("DOMContentLoaded", () => {
   const article = document.querySelector("article");

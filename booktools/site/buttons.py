@@ -3,13 +3,16 @@
 import base64
 import re
 import shutil
+from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from sphinx.application import Sphinx
 
-from booktools import notebooks, pdf, slides, sources
+from booktools import sources
+from booktools.notebooks import export
+from booktools.print import pdf, slides
 
 Button = dict[str, Any]
 
@@ -24,7 +27,7 @@ def launch_links(page: Path, url: str) -> list[Button]:
     if not repository:
         raise ValueError(f"repository.url must be https://github.com/OWNER/NAME, got {url!r}")
     # The published site's branch holds the student notebooks.
-    notebook = f"notebooks/{notebooks.relative_path(page, solutions=False)}"
+    notebook = f"notebooks/{export.relative_path(page, solutions=False)}"
     colab = f"https://colab.research.google.com/github/{repository[1]}/blob/gh-pages/{notebook}"
     path = quote(f"lab/tree/{notebook}", safe="")
     binder = f"https://mybinder.org/v2/gh/{repository[1]}/gh-pages?urlpath={path}"
@@ -36,9 +39,15 @@ def launch_links(page: Path, url: str) -> list[Button]:
 
 def _embedded_notebook(page: Path, *, solutions: bool) -> str:
     """Return a notebook as a data URL. From a disk, a browser shows a linked one as text."""
-    name = Path(notebooks.relative_path(page, solutions=solutions)).name
-    content = base64.b64encode(notebooks.as_json(page, solutions=solutions).encode()).decode()
+    name = Path(export.relative_path(page, solutions=solutions)).name
+    content = base64.b64encode(export.as_json(page, solutions=solutions).encode()).decode()
     return f"data:application/x-ipynb+json;name={name};base64,{content}"
+
+
+@cache
+def _last_change() -> float:
+    inputs = [*sources.pages(), *(sources.ROOT / "hetlib").rglob("*.py")]
+    return max(file.stat().st_mtime for file in inputs)
 
 
 def _built(page: Path | None = None) -> dict[Path, str]:
@@ -47,12 +56,10 @@ def _built(page: Path | None = None) -> dict[Path, str]:
     for each in [page] if page else sources.numbered_pages():
         files[slides.FOLDER / f"{each.stem}.pdf"] = "slides"
         files[slides.FOLDER / f"{each.stem}.zip"] = "slides to edit"
-    inputs = [*sources.pages(), *(sources.ROOT / "hetlib").rglob("*.py")]
-    changed = max(file.stat().st_mtime for file in inputs)
     return {
         file: name
         for file, name in files.items()
-        if file.exists() and file.stat().st_mtime >= changed
+        if file.exists() and file.stat().st_mtime >= _last_change()
     }
 
 
@@ -66,7 +73,7 @@ def add(app: Sphinx, name: str, template: str, context: dict[str, Any], _: objec
         offers = [
             ("student notebook", "fas fa-pen", _embedded_notebook(page, solutions=False)),
             ("solution notebook", "fas fa-check", _embedded_notebook(page, solutions=True)),
-            ("hetlib wheel", "fas fa-box", context["pathto"](f"notebooks/{notebooks.WHEEL}", 1)),
+            ("hetlib wheel", "fas fa-box", context["pathto"](f"notebooks/{export.WHEEL}", 1)),
         ]
     for file, text in _built(page).items():
         offers.append((text, "fas fa-file", context["pathto"](f"print/{file.name}", 1)))
@@ -84,11 +91,11 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
     if error is not None or app.builder.format != "html":
         return
     site = Path(app.outdir)
-    notebooks.write_all(site / "notebooks")
+    export.write_all(site / "notebooks")
     for name in ("binder", "print"):
         shutil.rmtree(site / name, ignore_errors=True)
         (site / name).mkdir()
-    requirement = f"./notebooks/{notebooks.WHEEL}[notebook]\n"
+    requirement = f"./notebooks/{export.WHEEL}[notebook]\n"
     (site / "binder/requirements.txt").write_text(requirement, encoding="utf-8")
     (site / "binder/runtime.txt").write_text("python-3.11\n", encoding="utf-8")
     for file in _built():

@@ -24,8 +24,9 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util import logging
 
-from booktools import cache_folder, sources
-from booktools.kernels import private_sockets, start_patiently, use_this_copy
+from booktools import sources
+from booktools.running import cache_folder
+from booktools.running.kernels import private_sockets, start_patiently, use_this_copy
 
 _LOGGER = logging.getLogger(__name__)
 _MAX_KERNELS = 4
@@ -76,17 +77,21 @@ def executed(pages: list[Path]) -> dict[Path, NotebookNode]:
         return {page: cache.merge_match_into_notebook(sources.read(page))[1] for page in pages}
 
 
+def _store(folder: Path, notebook: NotebookNode, file: Path) -> None:
+    bundle = CacheBundleIn(notebook, str(file))
+    get_cache(folder).cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+
+
+def _take_in_tested_pages(folder: Path) -> None:
+    for file in folder.glob("*.ipynb"):
+        _store(folder, nbformat.read(file, as_version=4), file)
+        file.unlink()
+
+
 def _run_missing(folder: Path, pages: list[Path]) -> list[Path]:
     """Run the pages that a cache lacks, and return those that fail."""
+    _take_in_tested_pages(folder)
     cache, timeout = get_cache(folder), sources.configuration()["execute"]["timeout"]
-
-    def store(notebook: NotebookNode, file: Path) -> None:
-        bundle = CacheBundleIn(notebook, str(file))
-        cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
-
-    for file in folder.glob("*.ipynb"):
-        store(nbformat.read(file, as_version=4), file)
-        file.unlink()
     missing = {}
     for page in pages:
         notebook = sources.read(page)
@@ -107,5 +112,5 @@ def _run_missing(folder: Path, pages: list[Path]) -> list[Path]:
         outcomes = list(pool.map(run, missing))
     for (page, notebook), succeeded in zip(missing.items(), outcomes, strict=True):
         if succeeded:
-            store(notebook, page)
+            _store(folder, notebook, page)
     return [page for page, succeeded in zip(missing, outcomes, strict=True) if not succeeded]

@@ -1,0 +1,1 @@
+"""Running the pages once, for every edition."""

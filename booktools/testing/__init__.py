@@ -1,0 +1,1 @@
+"""What the tests and the linter need to treat chapters as code."""
