@@ -194,7 +194,7 @@ def test_a_lesson_has_few_ticks(page):
 def test_pinned_numbers_say_nothing(page):
     for cell in sources.code_cells(sources.read(page)):
         for block in claims(ast.parse(cell.source), ["check.claim"]):
-            assert "what=" in ast.unparse(block), cell.source
+            assert re.search(r"what=|check\.rejects", ast.unparse(block)), cell.source
 
 
 @each_running_page

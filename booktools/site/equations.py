@@ -13,7 +13,9 @@ from docutils import nodes
 from sphinx.util.math import get_node_equation_number
 from sphinx.writers.html5 import HTML5Translator
 
-_TOKEN = re.compile(r"(?s)[_^]\s*(?:\\[a-zA-Z]+|[^{\\])|\\(?:left|right)\b\s*\\?.|\\[a-zA-Z]+|\\?.")
+# An index goes with its mark, and a bracket with its \left or \right, so that neither counts alone.
+_SYMBOL = r"(?:\\[a-zA-Z]+|\\?.)"
+_TOKEN = re.compile(rf"(?s)[_^]\s*(?![{{\s]){_SYMBOL}|\\(?:left|right)\b\s*{_SYMBOL}|{_SYMBOL}")
 _OPENS = re.compile(r"[({[]|\\[{]|\\(begin|langle|lfloor|lceil|lvert)|\\left\b.*")
 _CLOSES = re.compile(r"[)}\]]|\\[}]|\\(end|rangle|rfloor|rceil|rvert)|\\right\b.*")
 _GAPS = {r"\qquad", r"\quad"}

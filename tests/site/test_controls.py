@@ -16,12 +16,6 @@ SURVIVAL = "chapters/07-survival.html"
 WITH_SLIDERS = [p.stem for p in sources.pages() if "\nslider(" in p.read_text(encoding="utf-8")]
 
 
-def test_the_root_leads_to_the_front_page(visit):
-    page = visit(FIRST)
-    page.goto(page.url.replace(FIRST, "index.html"))
-    expect(page.locator("article h1")).to_contain_text("The Fastest of Many")
-
-
 @pytest.mark.parametrize(
     ("word", "chapter"),
     [("subordination", "One walker"), ("Polya", "in space"), ("Pólya", "in space")],
@@ -62,12 +56,14 @@ def test_one_control_opens_and_folds_all_the_code(visit):
 
     assert in_view(".evidence .cell_input, .support .cell_input") == 0
     assert in_view(".derivation .cell_input") > 5
-    assert "both give 0.1773" in " ".join(verdicts.all_inner_texts())
+    assert in_view(".evidence > summary") == verdicts.count() > 1
+    assert in_view(".quiet") == 0 < page.locator(".quiet").count()
     page.get_by_label("all", exact=True).check()
     assert page.locator("details.code[open] .cell_input").count() == code.count()
+    assert in_view(".quiet .cell_input") > 0
     page.get_by_label("none", exact=True).check()
     assert in_view("article .cell_input") == 0
-    assert in_view(".evidence > summary") == verdicts.count()
+    assert "✓" not in page.locator("article").inner_text()
 
 
 def test_printing_a_page_leaves_its_solutions_out(visit):

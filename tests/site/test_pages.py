@@ -20,6 +20,19 @@ TEXT_OUTSIDE_CODE = """() => {
     return article.textContent;
 }"""
 
+# Each displayed equation whose ink leaves its box, meets its number, or is too small to read.
+CUT_OFF = """all => all.filter(equation => {
+    const box = equation.getBoundingClientRect();
+    const number = equation.querySelector('.eqno')?.getBoundingClientRect();
+    const parts = [...equation.querySelectorAll('mjx-math')];
+    return !parts.length || parts.some(part => {
+        const ink = part.getBoundingClientRect();
+        return !box.width || ink.left < box.left - 1 || ink.right > Math.min(box.right, 390) + 1
+            || (number && ink.right > number.left + 1 && ink.bottom > number.top + 1)
+            || parseFloat(getComputedStyle(part).fontSize) < 14;
+    });
+}).map(equation => equation.id || equation.textContent)"""
+
 
 def read(url):
     if url.startswith("data:"):
@@ -40,6 +53,9 @@ def test_text_mathematics_and_links(visit, name):
         assert not re.search(
             r"<[\w.]+ (object|at|size)|np\.float64|values agree|Identity holds", output
         )
+
+    ticks = page.eval_on_selector_all(".evidence > summary", "all => all.map(e => e.textContent)")
+    assert [tick for tick in ticks if len(tick) > 140] == []
 
     for url in set(page.eval_on_selector_all("a[href]", "a => a.map(e => e.href)")):
         if url.startswith("file:"):
@@ -69,6 +85,7 @@ def test_on_a_dark_phone(visit, name):
     }""")
     assert page.evaluate("document.documentElement.dataset.theme") == "dark"
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.eval_on_selector_all("article div.math:not(.cell_output *)", CUT_OFF) == []
     images = page.eval_on_selector_all(
         "article img", "all => all.map(e => [e.src, e.alt, getComputedStyle(e).filter])"
     )
