@@ -14,10 +14,10 @@ from tests.test_elsewhere import run, second_copy  # noqa: F401
 @pytest.mark.parametrize(
     ("latex", "expected"),
     [
-        (r"a = b + c, \qquad d \le e", [[["a"], ["= b", r"+ c, \qquad"]], [["d"], [r"\le e"]]]),
-        (r"\alpha_+ - u^- = -x", [[[r"\alpha_+", "- u^-"], ["= -x"]]]),
+        (r"a = b + c, \qquad d \le e = f", [[["a", "= b", "+ c,"]], [["d", r"\le e"], ["= f"]]]),
+        (r"\alpha_+ - u^- = -x", [[[r"\alpha_+", "- u^-", "= -x"]]]),
         ("a b\nc", [[["a b", "c"]]]),
-        ("a =\nb +\nc", [[["a"], ["=\nb", "+\nc"]]]),
+        ("a =\nb +\nc", [[["a", "=\nb", "+\nc"]]]),
         (r"\left| a - b \right| \leftarrow c", [[[r"\left| a - b \right| \leftarrow c"]]]),
         (r"\left\langle a - b \right\rangle + c", [[[r"\left\langle a - b \right\rangle", "+ c"]]]),
         (r"P(a = b) \sum_{n = 0} \{ 1 + 2 \}", [[[r"P(a = b) \sum_{n = 0} \{ 1 + 2 \}"]]]),
@@ -31,8 +31,8 @@ def test_an_equation_is_cut_only_outside_brackets(latex, expected):
 @pytest.mark.parametrize("page", sources.pages(), ids=lambda page: page.stem)
 def test_cutting_loses_nothing(page):
     for latex in re.findall(r"(?ms)^\$\$\n(.*?)\n\$\$", page.read_text(encoding="utf-8")):
-        terms = [term for part in equations.parts(latex) for side in part for term in side]
-        assert "".join("".join(terms).split()) == "".join(latex.split())
+        terms = [term for part in equations.parts(latex) for step in part for term in step]
+        assert "".join("".join(terms).split()) == "".join(latex.replace(r"\qquad", "").split())
 
 
 def test_a_vote_is_read():

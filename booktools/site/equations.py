@@ -1,8 +1,8 @@
 """Let a displayed equation wrap where it is too wide. MathJax 3 never breaks a line.
 
 The equation is cut into nested parts, which static/book.css sets side by side while they fit.
-So it breaks first between statements, then before a relation, and last before a sign or
-where its source starts a new line. It never breaks inside brackets or an environment.
+So it breaks first between statements, then between the steps of a chain of relations, and last
+before a term or where its source starts a new line. It never breaks inside brackets.
 """
 
 import html
@@ -18,12 +18,13 @@ _SYMBOL = r"(?:\\[a-zA-Z]+|\\?.)"
 _TOKEN = re.compile(rf"(?s)[_^]\s*(?![{{\s]){_SYMBOL}|\\(?:left|right)\b\s*{_SYMBOL}|{_SYMBOL}")
 _OPENS = re.compile(r"[({[]|\\[{]|\\(begin|langle|lfloor|lceil|lvert)|\\left\b.*")
 _CLOSES = re.compile(r"[)}\]]|\\[}]|\\(end|rangle|rfloor|rceil|rvert)|\\right\b.*")
-_GAPS = {r"\qquad", r"\quad"}
+_GAP = r"\qquad"
 _RELATIONS = {"=", "<", ">"} | {
     f"\\{name}" for name in ("approx", "sim", "le", "ge", "to", "propto", "longrightarrow")
 }
-_SIGNS = {"+", "-", r"\pm", r"\mp", r"\times"}
-_BEFORE_A_PLAIN_SIGN = _RELATIONS | _SIGNS | {"", ",", "/", r"\cdot", r"\displaystyle"}
+_SIGNS = {"+", "-", r"\pm", r"\mp", r"\times", r"\cdot"}
+_BEFORE_A_TERM = _RELATIONS | _SIGNS | {"\n", r"\quad"}
+_BEFORE_A_PLAIN_SIGN = _RELATIONS | _SIGNS | {"", ",", "/", r"\quad"}
 
 
 def _outside_brackets(latex: str) -> Iterator[re.Match[str]]:
@@ -41,26 +42,28 @@ def _cut(latex: str, places: list[int]) -> list[str]:
 
 
 def _statements(latex: str) -> list[str]:
-    return _cut(latex, [token.end() for token in _outside_brackets(latex) if token[0] in _GAPS])
+    gaps = [token.start() for token in _outside_brackets(latex) if token[0] == _GAP]
+    return [part.removeprefix(_GAP).strip() for part in _cut(latex, gaps)]
 
 
-def _sides(latex: str) -> list[str]:
-    tokens = _outside_brackets(latex)
-    return _cut(latex, [token.start() for token in tokens if token[0] in _RELATIONS])
+def _steps(latex: str) -> list[str]:
+    """The first relation stays with its left side, which would look lost on a line of its own."""
+    relations = [token.start() for token in _outside_brackets(latex) if token[0] in _RELATIONS]
+    return _cut(latex, relations[1:])
 
 
 def _terms(latex: str) -> list[str]:
     places, last = [], ""
     for token in _outside_brackets(latex):
-        if token[0] in {*_SIGNS, "\n"} and last not in _BEFORE_A_PLAIN_SIGN:
+        if token[0] in _BEFORE_A_TERM and last not in _BEFORE_A_PLAIN_SIGN:
             places.append(token.start())
         last = token[0].strip() or last
     return _cut(latex, places)
 
 
 def parts(latex: str) -> list[list[list[str]]]:
-    """Return the terms of each side of each statement."""
-    return [[_terms(side) for side in _sides(statement)] for statement in _statements(latex)]
+    """Return the terms of each step of each statement."""
+    return [[_terms(step) for step in _steps(statement)] for statement in _statements(latex)]
 
 
 def _wrapping(pieces: list[str], style: str = "") -> str:
@@ -71,21 +74,17 @@ def as_html(latex: str) -> str:
     """Return an equation as nested parts, ready for MathJax."""
     statements = []
     for statement in parts(latex.removeprefix(r"\displaystyle")):
-        # The gap becomes a margin, so that it is not counted at the end of a line.
-        *_, gap = _TOKEN.findall(statement[-1][-1])
-        if gap in _GAPS:
-            statement[-1][-1] = statement[-1][-1].removesuffix(gap)
         # The empty group gives a leading sign or relation the space that it has between terms.
-        sides = [
+        steps = [
             _wrapping(
                 [
-                    rf"\(\displaystyle {'{}' if side or term else ''}{html.escape(text)} \)"
+                    rf"\(\displaystyle {'{}' if step or term else ''}{html.escape(text)} \)"
                     for term, text in enumerate(terms)
                 ]
             )
-            for side, terms in enumerate(statement)
+            for step, terms in enumerate(statement)
         ]
-        statements.append(_wrapping(sides))
+        statements.append(_wrapping(steps))
     return _wrapping(statements, " statements")
 
 
