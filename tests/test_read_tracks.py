@@ -113,7 +113,7 @@ def test_ids_that_start_again_in_each_film(read):
         read(text, track="track")
     ids = read(text, track=("movie", "track")).track.tolist()
     assert ids == [("a", 1), ("a", 1), ("b", 1), ("b", None)]
-    with pytest.warns(UserWarning, match="track 1 has the same time on lines 2 and 5"):
+    with pytest.warns(UserWarning, match="track 1 has the same time on lines 2 and 5.*end_at_"):
         read(CLEAN + "1,0.5,7\n")
 
 
@@ -140,8 +140,7 @@ def test_a_last_cell_that_may_be_cut_short(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "no row of column names"),
-        ("1,0.5,2\n1,1.5,3\n", "no row of column names"),
+        ("", "the file is empty"),
         ("track,t,x\n", "no rows of numbers under the header on line 1"),
         ("Film 1\ntrack,t,y\n1,2,3\n", "line 2 has no column .* position.* 'track', 't', 'y'"),
         ("track,t,x\n1,0.5,\n", "'x' is empty"),

@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 from hetlib._types import Floats
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "none", "null"}
+# TrackMate's ø, also as a change of encoding leaves it, and what people type.
+_NO_TRACK = re.compile(r"(?i)ø|Ã¸|ï¿½|[\W_]+|un(?:tracked|assigned|linked)|no.?track")
+_PLACEHOLDERS = {-1, -99, -999, -9999}  # ilastik's is -1
 _OTHER = {".": ",", ",": "."}
 _GAPS = " '’\u00a0\u202f\u2009"  # between thousands
 _NUMBER = {
@@ -25,7 +28,7 @@ _TO_PYTHON = {
     mark: str.maketrans({mark: ".", "−": "-"} | dict.fromkeys(other + _GAPS))
     for mark, other in _OTHER.items()
 }
-_WHOLE = re.compile(r"[-+]?\d{1,30}(?:[.,]\d+)?(?:[eE][-+]?\d\d?)?")
+_WHOLE = re.compile(r"[-+−]?\d{1,30}(?:[.,]\d+)?(?:[eE][-+]?\d\d?)?")
 
 
 class Column(NamedTuple):
@@ -48,7 +51,7 @@ def is_missing(cell: str) -> bool:
     return cell.strip().lower() in _MISSING
 
 
-def decimal_mark(columns: list[Column], delimiter: str) -> str:
+def decimal_mark(columns: list[Column], expect_point: bool) -> str:
     """Return the decimal mark. A number such as 0,5 shows it, and 1,234 does not."""
     certain: dict[str, str] = {}
     ambiguous: dict[str, str] = {}
@@ -63,8 +66,8 @@ def decimal_mark(columns: list[Column], delimiter: str) -> str:
                         ambiguous[mark] = column.at(cell)
     if len(certain) == 2:
         raise ValueError(f"decimal points and commas are mixed: {certain['.']}, and {certain[',']}")
-    if delimiter == ",":
-        ambiguous.pop(".", None)  # a program that writes decimal commas separates by something else
+    if expect_point:
+        ambiguous.pop(".", None)
     if ambiguous and not certain:
         raise _two_readings(next(iter(ambiguous.values())))
     return next(iter(certain), ".")
@@ -93,17 +96,23 @@ def read_numbers(column: Column, mark: str, stated: bool) -> Floats:
         cell = column.cells[np.isinf(values).argmax()]
         raise ValueError(f"{column.at(cell)}, which is not finite. Correct it or empty it")
     if np.isnan(values).all():
-        raise _empty(column)
+        raise ValueError(f"column {column.name!r} is empty, from line {column.lines[0]} on")
     return values
 
 
-def read_ids(column: Column) -> NDArray[Any]:
-    """Return whole numbers if every id is one, or else the text. A missing id is None."""
+def read_ids(column: Column, of_tracks: bool) -> NDArray[Any]:
+    """Return whole numbers if every id is one, or else the text. A missing id is None.
+
+    Among ids `of_tracks`, unlike those of films, -1 is missing unless others count down past it.
+    """
     counts = Counter(column.cells)
-    present = [cell for cell in counts if not is_missing(cell)]
-    if not present:
-        raise _empty(column)
+    present = [cell for cell in counts if not (is_missing(cell) or _NO_TRACK.fullmatch(cell))]
     whole = {cell: value for cell in present if (value := _whole(cell, column)) is not None}
+    if of_tracks and {value for value in whole.values() if value < 0} <= _PLACEHOLDERS:
+        present = [cell for cell in present if whole.get(cell, 0) >= 0]
+        whole = {cell: value for cell, value in whole.items() if value >= 0}
+    if not present:
+        raise ValueError(f"no spot is in a track: {column.at(column.cells[0])}. Link them first")
     others = [cell for cell in present if cell not in whole]
     if whole and others and all(counts[cell] == 1 and cell[0].isalpha() for cell in others):
         raise ValueError(f"{column.at(others[0])}, among ids that are numbers. Is it a summary?")
@@ -122,15 +131,11 @@ def read_ids(column: Column) -> NDArray[Any]:
 def _whole(cell: str, column: Column) -> int | None:
     if not _WHOLE.fullmatch(cell):
         return None
-    value = Decimal(cell.replace(",", "."))
+    value = Decimal(cell.replace(",", ".").replace("−", "-"))
     # A spreadsheet shows a long number as 1.23E+11, and saves only the digits that it shows.
     if "E" in cell and value >= 1e9 and len(value.as_tuple().digits) <= value.adjusted():
         raise ValueError(f"{column.at(cell)}: a spreadsheet has rounded this id. Export it again")
     return int(value) if value == int(value) else None
-
-
-def _empty(column: Column) -> ValueError:
-    return ValueError(f"column {column.name!r} is empty, from line {column.lines[0]} on")
 
 
 def _two_readings(place: str) -> ValueError:

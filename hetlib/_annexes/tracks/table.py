@@ -1,4 +1,4 @@
-"""Split a saved table into columns of text: `decode`, then `find_header`, then `read_body`.
+"""Split a saved table into columns of text: `decode` it, find its header, then `read_body`.
 
 Python's csv module does the splitting, because pandas gives no line numbers and pads a short row
 in silence.
@@ -8,7 +8,6 @@ import codecs
 import csv
 import io
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
@@ -16,10 +15,10 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from hetlib._annexes.tracks.cells import Column, is_missing
+from hetlib._annexes.tracks.header import Header
 
 MAX_LINES = 1e7  # bounds the memory
-# Only the top of a file is searched, to save time. Titles are seldom more than a few lines.
-_SAMPLE_LINES, _MAX_TITLE_ROWS = 200, 1000
+_SAMPLE_LINES = 200  # enough to show the delimiter
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = {
@@ -38,18 +37,6 @@ _NOT_TEXT = {
 }
 # A tie goes to the earlier one: commas turn up inside numbers and names, and tabs do not.
 _DELIMITERS = "\t;,|"
-# For each role, the names that programs give it. A later set counts only if no earlier one fits.
-_KNOWN = {
-    "track": [{"track", "trackid", "trackno", "particle", "trajectory", "trajectoryid"}],
-    "time": [{"positiont", "time", "t"}, {"frame"}],
-    "position": [{"positionx", "x"}, {"position"}],
-}
-_UNIT = (
-    r"[nuμµmc]?m|microns?|(?:micro|nano)met(?:er|re)s?|px|pix|pixels?"
-    r"|[muμµ]?s|m?secs?|(?:milli)?seconds?|mins?|minutes?|h|hrs?|hours?|frames?"
-)
-_BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]+?)\s*[)\]]", re.DOTALL)
-_SUFFIXED = re.compile(rf"(?:(.*?)(?:\s+in)?[\s_/.,-]+)?({_UNIT})\.?", re.IGNORECASE | re.DOTALL)
 
 
 class SavedTable(NamedTuple):
@@ -122,96 +109,6 @@ def _agreeing_rows(lines: list[str], delimiter: str) -> int:
     except csv.Error:
         return 0
     return max(widths.values(), default=0)
-
-
-class Header(NamedTuple):
-    """The row of column names, and where it is."""
-
-    names: list[str]
-    line: int  # its last, counted from 1
-    delimiter: str
-
-    def places(self, role: str, name: str | None) -> list[int]:
-        """Return the columns that go by this name, or by a known one if it is None."""
-        if name in self.names:
-            return [place for place, each in enumerate(self.names) if each == name]
-        whole = [key(each) for each in self.names]
-        bare = [key(split_unit(each)[0]) for each in self.names]
-        searches = [(whole, {key(name)}), (bare, {key(name)})] if name else []
-        for keys, wanted in searches or [(bare, known) for known in _KNOWN[role]]:
-            if found := [place for place, each in enumerate(keys) if each and each in wanted]:
-                return found
-        return []
-
-
-def find_header(lines: list[str], delimiter: str, wanted: list[tuple[str, str | None]]) -> Header:
-    """Return the first row that has a column for each (role, name), trying `delimiter` first."""
-    rows: dict[str, list[Header]] = {}
-    for each in dict.fromkeys([delimiter, *"\t;,| "]):
-        rows[each] = _worded_rows(lines, each)
-        commented = None
-        for row in rows[each]:
-            if all(row.places(*column) for column in wanted):
-                if not lines[row.line - 1].startswith("#"):
-                    return row
-                commented = row
-        if commented:
-            return commented
-    if not rows[delimiter]:
-        raise ValueError("no row of column names was found, from line 1 on. Is the file empty?")
-    best = max(
-        rows[delimiter],
-        key=lambda row: (sum(bool(row.places(*c)) for c in wanted), sum(map(bool, row.names))),
-    )
-    lacking = {role: name for role, name in wanted if not best.places(role, name)}
-    lacks = "; ".join(
-        f"has no column {name!r} for {role}"
-        if name
-        else f"has no column known to hold the {role} (give its name as {role})"
-        for role, name in lacking.items()
-    )
-    raise ValueError(f"line {best.line} {lacks}. Its columns are {listed(best.names)}")
-
-
-def key(name: str) -> str:
-    """Return a name without its case, spaces or punctuation."""
-    plain = unicodedata.normalize("NFKC", name).casefold().replace("μ", "u")
-    return re.sub(r"[\W_]", "", plain)
-
-
-def split_unit(cell: str) -> tuple[str, str | None]:
-    """Part a name from its unit.
-
-    Examples
-    --------
-    >>> split_unit("Time [ms]"), split_unit("x_um"), split_unit("POSITION_X")
-    (('Time', 'ms'), ('x', 'um'), ('POSITION_X', None))
-    """
-    if match := _BRACKETED.fullmatch(cell) or _SUFFIXED.fullmatch(cell):
-        return match[1] or cell, match[2]
-    return cell, None
-
-
-def listed(names: list[str]) -> str:
-    shown = [repr(name[:40]) for name in names if name]
-    return ", ".join(shown[:60]) + (", ..." if len(shown) > 60 else "")
-
-
-def _worded_rows(lines: list[str], delimiter: str) -> list[Header]:
-    """Return the rows that may be a header: those mostly of words, and the first with any."""
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    found: list[Header] = []
-    try:
-        for row in islice(reader, _MAX_TITLE_ROWS):
-            names = [name.strip() for name in row]
-            if delimiter == " " and names[:1] == ["#"]:  # as NumPy writes a header
-                del names[0]
-            words = sum(bool(re.match(r"[\W_]*[^\W\d_]", name)) for name in names)
-            if 2 * words > sum(map(bool, names)) or (words and not found):
-                found.append(Header(names, reader.line_num, delimiter))
-    except csv.Error:
-        pass  # reading the rows will name the line, if it is below the header
-    return found
 
 
 def read_body(
