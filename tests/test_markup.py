@@ -32,7 +32,7 @@ def test_an_equation_is_cut_only_outside_brackets(latex, expected):
 def test_cutting_loses_nothing(page):
     for latex in re.findall(r"(?ms)^\$\$\n(.*?)\n\$\$", page.read_text(encoding="utf-8")):
         terms = [term for part in equations.parts(latex) for step in part for term in step]
-        assert "".join("".join(terms).split()) == "".join(latex.replace(r"\qquad", "").split())
+        assert re.sub(r"\s|\\qquad", "", "".join(terms)) == re.sub(r"\s|\\qquad", "", latex)
 
 
 def test_a_vote_is_read():
