@@ -22,22 +22,19 @@ class Lecturer:
         monkeypatch.setenv("SHEETS_SECRET", SECRET)
         self.patch, self.folder = monkeypatch, Path("problem-sheets/week-1")
 
-    def run(self, table, *options, typing=None):
-        """Return what is printed. There is a terminal only if there is something to type."""
+    def run(self, table, *options):
+        """Return what is printed."""
         Path("class.csv").write_text(table, encoding="utf-8")
-        with self.patch.context() as patch, contextlib.redirect_stdout(io.StringIO()) as out:
-            out.isatty = lambda: typing is not None
-            patch.setattr("sys.stdin.isatty", out.isatty)
-            patch.setattr("builtins.input", lambda prompt: typing.pop(0))
+        with contextlib.redirect_stdout(io.StringIO()) as out:
             command.main(["class.csv", "--name", "Week 1", "--chapters", "1", *options])
         return out.getvalue()
 
-    def refused(self, table, *options, typing=None):
+    def refused(self, table, *options):
         """Return the refusal, which must leave every file as it was."""
         before = self.files()
         with pytest.raises(SystemExit) as refusal:
-            self.run(table, *options, typing=typing)
-        assert self.files() == before
+            self.run(table, *options)
+        assert self.files() == before and refusal.value.code
         return str(refusal.value)
 
     def files(self):

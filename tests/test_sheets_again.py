@@ -71,19 +71,15 @@ DOUBTS = [
 
 
 @pytest.mark.parametrize("same", [True, False])
-@pytest.mark.parametrize("terminal", [True, False])
 @pytest.mark.parametrize(("before", "after", "name"), DOUBTS)
-def test_a_doubt_is_put_to_the_lecturer_once(lecturer, before, after, name, terminal, same):
+def test_a_doubt_is_put_to_the_lecturer_once(lecturer, before, after, name, same):
     lecturer.run(before)
     anns = lecturer.numbers()["Ann Lee"]
-    refusal = lecturer.refused(after, typing=[""] if terminal else None)
+    refusal = lecturer.refused(after)
     assert f"Who is {name}" in refusal and "if Ann Lee" in refusal
-    if terminal:
-        lecturer.run(after, typing=["what?", "1" if same else "2"])
-    else:
-        answer = option(refusal, "if Ann Lee" if same else "if a new student")
-        lecturer.run(after, *answer)
-        lecturer.run(after, *answer)
+    answer = option(refusal, "if Ann Lee" if same else "if a new student")
+    lecturer.run(after, *answer)
+    lecturer.run(after, *answer)
     assert (lecturer.numbers()[name] == anns) == same
     files = lecturer.files()
     lecturer.run(after)
@@ -124,8 +120,9 @@ def test_ids_that_change_hands_take_neither_numbers_nor_marks_with_them(lecturer
 def test_namesakes_are_never_guessed(lecturer, before, after):
     lecturer.run(before)
     old = [row["Q2 b"] for row in lecturer.rows()]
-    assert lecturer.refused(after, "--same-names").count("Who is Wei Li") == 2
-    lecturer.run(after, typing=["2", "1"])
+    refusal = lecturer.refused(after, "--same-names")
+    _, first, second = refusal.split("Who is Wei Li")
+    lecturer.run(after, *first.splitlines()[2].split()[-2:], *option(second, "if Wei Li"))
     lecturer.run(after)
     assert lecturer.rows()[1]["Q2 b"] == old[0] != lecturer.rows()[0]["Q2 b"]
 
@@ -142,7 +139,6 @@ def with_range(**ranges):
     return {"numbers": {**FIRST.numbers, **ranges}}
 
 
-@pytest.mark.parametrize("terminal", [True, False])
 @pytest.mark.parametrize(
     ("edit", "effect", "shown"),
     [
@@ -153,18 +149,13 @@ def with_range(**ranges):
         ({"working": FIRST.working + " Quite so."}, "working for everyone", "Quite so."),
     ],
 )
-def test_an_edit_is_refused_and_once_accepted_keeps_the_numbers(
-    lecturer, edit, effect, shown, terminal
-):
+def test_an_edit_is_refused_and_once_accepted_keeps_the_numbers(lecturer, edit, effect, shown):
     lecturer.run(CLASS)
     numbers = lecturer.numbers()
     lecturer.edit(**edit)
-    refusal = lecturer.refused(CLASS, typing=["2"] if terminal else None)
-    assert "unseen_steps has been edited" in refusal and effect in refusal
-    if terminal:
-        lecturer.run(CLASS, typing=["1"])
-    else:
-        lecturer.run(CLASS, *option(refusal, "To rewrite"))
+    refusal = lecturer.refused(CLASS)
+    assert "unseen_steps: " in refusal and effect in refusal
+    lecturer.run(CLASS, *option(refusal, "To go on"))
     assert "edit" not in lecturer.run(CLASS)
     assert lecturer.numbers() == numbers
     assert shown.encode() in lecturer.files()["private/ann-lee-5001-key.ipynb"]
@@ -206,7 +197,7 @@ def test_a_problem_may_draw_fractions(lecturer):
 
 def test_a_new_problem_in_the_book_does_not_lock_the_folder(lecturer):
     lecturer.run(CLASS)
-    assert "--problems unseen_steps,letting_go." in lecturer.refused(CLASS, "--chapters", "2")
+    assert lecturer.refused(CLASS, "--chapters", "2").endswith("--problems unseen_steps,letting_go")
 
 
 @pytest.mark.parametrize("first_run", [True, False])

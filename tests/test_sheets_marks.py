@@ -119,6 +119,13 @@ def test_a_row_typed_for_a_late_student_waits_for_her(lecturer, marked):
     assert by_id(lecturer) == MARKS | {"1": "8"}
 
 
+def test_a_row_copied_for_a_visitor_does_not_mark_its_first_owner(lecturer, marked):
+    marked.append(["Ada Obi", "1", *marked[1][2:5], "8"])
+    save(lecturer, marked)
+    assert "line 6: its name, sheet and answers" in lecturer.run(CLASS + "Bo,2\n")
+    assert by_id(lecturer) == MARKS
+
+
 def test_a_second_empty_row_does_not_clear_a_mark(lecturer, marked):
     save(lecturer, [*marked, [*marked[1][:5], ""]])
     lecturer.run(CLASS)

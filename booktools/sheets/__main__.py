@@ -31,9 +31,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         else:
             _write(options, chosen)
     except ValueError as error:
-        sys.exit(f"No sheets were written: {error}.")
+        stop = "" if "\n" in str(error) else "."  # a longer refusal ends in options to copy
+        sys.exit(f"No sheets were written: {error}{stop}")
     except OSError as error:
-        where, why = error.filename2 or error.filename, error.strerror or error
+        where, why = error.filename2 or error.filename or "a write", error.strerror or error
         sys.exit(f"Stopped at {where}: {why}. It is safe to run the command again.")
     except KeyboardInterrupt:
         sys.exit("Interrupted. It is safe to run the command again.")
@@ -53,7 +54,6 @@ def _write(options: argparse.Namespace, chosen: list[Problem]) -> None:
         listed,
         told=roll.Told(dict(options.same), options.new, options.same_names),
         accepted=options.accept_edits,
-        ask=_Terminal().ask,
         for_paper=options.print,
     )
     students = listed.students
@@ -87,26 +87,6 @@ def _secret() -> str:
     if len(secret) < _SHORTEST_SECRET:
         raise ValueError(f"the secret needs {_SHORTEST_SECRET} characters or more. Try four words")
     return secret
-
-
-class _Terminal:
-    """Puts questions to the lecturer, until one goes unanswered."""
-
-    def __init__(self) -> None:
-        self.attended = sys.stdin.isatty() and sys.stdout.isatty()
-
-    def ask(self, question: str, choices: list[str]) -> int | None:
-        numbered = {str(number): choice for number, choice in enumerate(choices, start=1)}
-        while self.attended:
-            print(question, *(f"  {n}  {choice}" for n, choice in numbered.items()), sep="\n")
-            try:
-                answer = input("Type a number, or just Enter to stop and see the options: ").strip()
-            except (EOFError, KeyboardInterrupt):
-                answer = ""
-            if answer in numbered:
-                return int(answer) - 1
-            self.attended = bool(answer)
-        return None
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -34,7 +34,6 @@ class Assignment:
         *,
         told: roll.Told,
         accepted: Collection[str],
-        ask: roll.Ask,
         for_paper: bool,
     ) -> list[str]:
         """Write the folder and return remarks, or raise a ValueError and write nothing."""
@@ -43,11 +42,11 @@ class Assignment:
         problems = sorted(self.problems, key=lambda problem: order.index(problem.name))
         if record.files and not record.students:
             record.students = first_format.students(place, record, listed)
-        remarks = roll.update(record.students, listed, told, ask)
+        remarks = roll.update(record.students, listed, told)
         first_format.recover(place, record, problems, self._draw)
         # The tables are read against the answers that they were written with.
         remarks += marks.gather(place, record)
-        posed, edited = edits.pose(record, problems, self._draw, accepted, ask)
+        posed, edited = edits.pose(record, problems, self._draw, accepted)
         if edited:
             edited.append("Hand out again any sheet that changed, and check marks already given.")
             for_paper |= any(name.endswith(".html") for name in record.files)

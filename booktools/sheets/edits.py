@@ -7,7 +7,6 @@ from collections.abc import Callable, Collection, Sequence
 from booktools.sheets import documents
 from booktools.sheets.problem import ANSWERS, Posed, Problem, four_figures
 from booktools.sheets.record import Issued, Known, Record, digest
-from booktools.sheets.roll import Ask
 
 Draw = Callable[[Problem, Known], Posed]
 _TRIALS = 20
@@ -27,7 +26,7 @@ def short_digest(content: object) -> str:
 
 
 def pose(
-    record: Record, problems: Sequence[Problem], draw: Draw, accepted: Collection[str], ask: Ask
+    record: Record, problems: Sequence[Problem], draw: Draw, accepted: Collection[str]
 ) -> tuple[dict[str, list[Posed]], list[str]]:
     """Return each listed student's problems, and a remark on each edit that was accepted."""
     listed = {key: known for key, known in sorted(record.students.items()) if known.listed}
@@ -46,18 +45,19 @@ def pose(
         mark = _fingerprint(problem)
         if changed or record.problems.get(problem.name, mark) != mark:
             effect = _effect(changed, len(listed))
-            question = f"The problem {problem.name} has been edited. {effect}"
-            if problem.name in accepted or ask(question, ["accept the edit", "stop"]) == 0:
+            if problem.name in accepted:
                 remarks.append(f"Accepted the edit to {problem.name}. {effect}")
             else:
-                refused[problem.name] = question
+                refused[problem.name] = f"  {problem.name}: {effect}"
         record.problems[problem.name] = mark
     if refused:
-        ways = (
-            "Undo the edit, or, if nothing has been handed out, move the folder away. To rewrite"
-            f" the sheets and keys as described, add --accept-edits {','.join(refused)}"
-        )
-        raise ValueError("\n".join(["the sheets may already be out.", *refused.values(), ways]))
+        lines = [
+            "a problem has been edited, and its sheets may already be out.",
+            *refused.values(),
+            "Undo the edit, or move the folder away if nothing has been handed out.",
+            f"To go on with the effect described, add: --accept-edits {','.join(refused)}",
+        ]
+        raise ValueError("\n".join(lines))
     return posed, remarks
 
 

@@ -40,9 +40,9 @@ def read(folder: Path, settings: Mapping[str, str]) -> Record:
         del ways["choice of problems"]  # an edit may have moved one to another chapter
     if changed := [name for name in ways if old[name] != settings[name]]:
         raise ValueError(
-            f"{folder} was made with a different {' and '.join(changed)}. To add to it, give"
-            f" {' and '.join(ways[name] for name in changed)}. For a new assignment, choose"
-            " another --name. To start this one again, move that folder away"
+            f"{folder} was made with a different {' and '.join(changed)}.\n"
+            "For a new assignment, choose another --name. To start again, move that folder away.\n"
+            f"To add to it, give {' and '.join(ways[name] for name in changed)}"
         )
     # An interrupted run wrote some of these, and not others.
     record.files |= {

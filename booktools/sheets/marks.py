@@ -14,7 +14,7 @@ from booktools.sheets.class_list import Student
 from booktools.sheets.folder import PRIVATE, is_changed, version
 from booktools.sheets.problem import ANSWERS
 from booktools.sheets.record import Known, Marks, Record, Table, digest
-from booktools.sheets.spelling import plain_id, plain_name, words
+from booktools.sheets.spelling import alike, plain_id, plain_name, words
 from hetlib._annexes.tracks.table import decode
 
 _FIRST = f"{PRIVATE}/marking.csv"
@@ -197,6 +197,7 @@ class _Owners:
 
     def __init__(self, record: Record) -> None:
         problems = record.settings["choice of problems"].split()
+        self.students = record.students
         self.clues: dict[tuple[str, object], set[str]] = defaultdict(set)
         for key, known in record.students.items():
             for clue in [
@@ -215,12 +216,16 @@ class _Owners:
         owners = self.clues["Sheet", tuple(words(sheet))] or (
             self.clues["ID", plain_id(number)] if number else by_name
         )
-        if any(row.surplus) and (row.surplus[0].isdigit() or not by_answers):
+        garbled = "?" in name or not name.isascii()  # by a code page, which spoils the sheet too
+        owners = owners or (by_answers if garbled else set())
+        if row.surplus and (row.surplus[0].isdigit() or not by_answers):
             raise ValueError("it has more cells than headings. Is there a comma in a mark?")
         if not owners:
             raise ValueError("it names no sheet or student")
         owners = owners & (by_name or owners) & (by_answers or owners)
-        if len(owners) != 1:
+        names = (each for key in owners for each in self.students[key].names)
+        stranger = name and not (by_name or garbled or any(alike(name, each) for each in names))
+        if len(owners) != 1 or stranger:
             raise ValueError("its name, sheet and answers do not point to one student")
         return min(owners)
 

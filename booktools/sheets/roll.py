@@ -10,9 +10,6 @@ from booktools.sheets.class_list import ClassList, Student
 from booktools.sheets.record import Known
 from booktools.sheets.spelling import alike, close, kind, plain_id, plain_name
 
-# Puts a question, and returns the index of the choice made, or None if there is nobody to ask.
-Ask = Callable[[str, list[str]], int | None]
-
 
 @dataclass(frozen=True)
 class Told:
@@ -37,13 +34,13 @@ class _Person:
         return any(test(a, b) for a in self.known.names for b in other.known.names)
 
 
-def update(students: dict[str, Known], listed: ClassList, told: Told, ask: Ask) -> list[str]:
+def update(students: dict[str, Known], listed: ClassList, told: Told) -> list[str]:
     """Bring the recorded students into line with the list, and return remarks on what changed."""
     rows = [
         Known(*each, each.identity, [file_stem(each)], [each.name], listed.ids[each])
         for each in sorted(listed.students)
     ]
-    pairs = _Matching(rows, students.values()).settle(told, ask)
+    pairs = _Matching(rows, students.values()).settle(told)
     remarks, first_run = [], not students
     on_list = {plain_id(each) for row in rows for each in row.ids}
     for known in students.values():
@@ -112,7 +109,7 @@ class _Matching:
         self.pairs: list[tuple[Known, Known | None]] = []
         self.tangled = _astray(self.rows, self.free) & _astray(self.free, self.rows)
 
-    def settle(self, told: Told, ask: Ask) -> list[tuple[Known, Known | None]]:
+    def settle(self, told: Told) -> list[tuple[Known, Known | None]]:
         """Return each row with its student, or with None if it is new."""
         if unknown := {*told.same, *told.new} - {row.known.sheets[0] for row in self.rows}:
             raise ValueError(f"nobody on the list is {min(unknown)}. Leave out its --same or --new")
@@ -144,7 +141,7 @@ class _Matching:
         self._pair(only_name)
         self._pair(lambda row, old: told.same_names and bool(row.names & old.names))
         self._pair(corrected)
-        self._ask(ask)
+        self._admit_the_rest()
         return self.pairs
 
     def _pair(self, fits: Callable[[_Person, _Person], bool]) -> None:
@@ -189,22 +186,22 @@ class _Matching:
 
         return namesakes + sorted(filter(possible, self.free), key=row.resembles, reverse=True)
 
-    def _ask(self, ask: Ask) -> None:
+    def _admit_the_rest(self) -> None:
+        """Take the remaining rows for new students, or refuse if any might not be."""
         doubts, namesakes = [], False
         for row in list(self.rows):
             stem, suspects = row.known.sheets[0], self._suspects(row)
-            labels = [f"{old.known}, whose sheet is {old.known.sheets[-1]}" for old in suspects]
-            choice = ask(f"Who is {row.known}?", [*labels, "a new student"]) if suspects else 0
-            if choice is not None:
-                self._take(row, [*suspects, None][choice])
+            if not suspects:
+                self._take(row, None)
                 continue
             namesakes |= bool(row.names & suspects[0].names - self.tangled)
             doubts.append(f"Who is {row.known}?")
             for old in suspects:
                 doubts.append(f"  if {old.known}: --same {stem}={old.known.sheets[-1]}")
             doubts.append(f"  if a new student, with new numbers: --new {stem}")
+        if namesakes:
+            doubts.append("To answer for everyone whose name is unchanged: --same-names")
         if doubts:
-            if namesakes:
-                doubts.append("To let the names decide wherever they can: --same-names")
-            doubts = ["the list does not show who already has a sheet.", *doubts]
-            raise ValueError("\n".join([*doubts, "Mend the list, or add the options that apply"]))
+            cause = "the list's names or ids differ from those on the sheets already made."
+            way = "Mend the list, or run again with one option added for each question."
+            raise ValueError("\n".join([cause, way, *doubts]))
