@@ -83,6 +83,13 @@ def test_no_new_table_is_made_without_need(lecturer, marked):
     assert lecturer.table().name == "marking.2.csv" and by_id(lecturer) == MARKS
 
 
+def test_a_table_saved_over_the_new_one_regains_the_late_student(lecturer, marked):
+    lecturer.run(LATE)
+    save(lecturer, marked)
+    lecturer.run(LATE)
+    assert len(lecturer.rows()) == 5 and by_id(lecturer) == MARKS
+
+
 def test_the_latest_typing_wins_in_whichever_table(lecturer):
     table = "Name,ID\nAnn,1\nBo,2\nCy,3\nDi,4\nEd,5\n"
     lecturer.run(table)

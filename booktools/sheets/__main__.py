@@ -35,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(f"No sheets were written: {error}{stop}")
     except OSError as error:
         where, why = error.filename2 or error.filename or "a write", error.strerror or error
-        sys.exit(f"Stopped at {where}: {why}. It is safe to run the command again.")
+        sys.exit(f"Stopped at {where}: {why}. Put that right; it is safe to run the command again.")
     except KeyboardInterrupt:
         sys.exit("Interrupted. It is safe to run the command again.")
 

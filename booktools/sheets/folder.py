@@ -42,7 +42,7 @@ def read(folder: Path, settings: Mapping[str, str]) -> Record:
         raise ValueError(
             f"{folder} was made with a different {' and '.join(changed)}.\n"
             "For a new assignment, choose another --name. To start again, move that folder away.\n"
-            f"To add to it, give {' and '.join(ways[name] for name in changed)}"
+            f"To add to it, ask for just what it was made with: {' and '.join(ways[name] for name in changed)}"
         )
     # An interrupted run wrote some of these, and not others.
     record.files |= {

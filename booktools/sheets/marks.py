@@ -19,6 +19,7 @@ from hetlib._annexes.tracks.table import decode
 
 _FIRST = f"{PRIVATE}/marking.csv"
 _LABELS = ("Name", "ID", "Sheet")
+_MEND = "If it holds marks, mend it and run the command again."
 _ANSWER = re.compile(rf"Q\d+ [{''.join(ANSWERS)}]")
 
 
@@ -43,7 +44,10 @@ def next_table(
     marks = {key: dict(known.marks) for key, known in record.students.items() if known.marks}
     new, name = Table(digest(_table(record, {})), dict(sorted(marks.items()))), latest
     if is_changed(folder, latest, record):
-        if record.tables[latest] == new:
+        # A spreadsheet that was open during the last run may have saved its older rows over it.
+        present = {key for key, _ in _cells(folder, latest, _Owners(record), [])}
+        whole = all(key in present for key, known in record.students.items() if known.listed)
+        if whole and record.tables[latest] == new:
             return {}, {}, [*remarks, f"Kept {latest}, which someone has changed."]
         name = version(_FIRST, number + 1)
         remarks.append(f"Kept {latest}, which someone has changed. The new version is {name}.")
@@ -130,14 +134,14 @@ def _cells(
     try:
         rows = _read(folder / name)
     except ValueError as error:
-        remarks.append(f"No marks were read from {name}: {error}. Mend it, and run again.")
+        remarks.append(f"No marks were read from {name}: {error}. {_MEND}")
         return {}
     for row in rows:
         try:
             key = owners.of(row)
         except ValueError as error:
             if _filled(_typed(row)):
-                remarks.append(f"Not carried over from {name}, line {row.line}: {error}.")
+                remarks.append(f"Not carried over from {name}, line {row.line}: {error}. {_MEND}")
             continue
         for column, value in _typed(row).items():
             if value not in [*cells[key, column], ""]:
@@ -219,7 +223,7 @@ class _Owners:
         garbled = "?" in name or not name.isascii()  # by a code page, which spoils the sheet too
         owners = owners or (by_answers if garbled else set())
         if row.surplus and (row.surplus[0].isdigit() or not by_answers):
-            raise ValueError("it has more cells than headings. Is there a comma in a mark?")
+            raise ValueError("it has more cells than headings, as when a mark holds a comma")
         if not owners:
             raise ValueError("it names no sheet or student")
         owners = owners & (by_name or owners) & (by_answers or owners)
