@@ -22,6 +22,7 @@ SAME_CLASS = [
     "Email,Student number,Name\nb@example.org,5002,Bo Lee\nA@example.org,5001,Ann Lee\n",
     "Name\nAnn Lee\nBo Lee\n",
     'Ann Lee,"5,001"\nBo Lee,5002\n',
+    "Name,ID\nAnn Lee,\uff15\uff10\uff10\uff11\nBo Lee,5002\n",
 ]
 FIRST = problems.ALL[0]
 

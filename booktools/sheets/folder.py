@@ -39,10 +39,11 @@ def read(folder: Path, settings: Mapping[str, str]) -> Record:
     if set(names) == set(settings["choice of problems"].split()):
         del ways["choice of problems"]  # an edit may have moved one to another chapter
     if changed := [name for name in ways if old[name] != settings[name]]:
+        original = " and ".join(ways[name] for name in changed)
         raise ValueError(
             f"{folder} was made with a different {' and '.join(changed)}.\n"
             "For a new assignment, choose another --name. To start again, move that folder away.\n"
-            f"To add to it, ask for just what it was made with: {' and '.join(ways[name] for name in changed)}"
+            f"To add to it, ask for just what it was made with: {original}"
         )
     # An interrupted run wrote some of these, and not others.
     record.files |= {

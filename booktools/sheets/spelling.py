@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 
 def plain_id(text: str) -> str:
     """Return one spelling for 5001, 05001, 5001.0, 5,001 and 5.001E+03."""
-    text = text.casefold().replace("’", "'").lstrip("'")
+    text = unicodedata.normalize("NFKC", text).casefold().replace("’", "'").lstrip("'")
     if grouped := re.fullmatch(r"([0-9]{1,3}([,.' ])[0-9]{3}(\2[0-9]{3})*)([.,]00?)?", text):
         text = grouped[1].replace(grouped[2], "")
     elif re.fullmatch(r"[0-9]([.,][0-9]+)?e\+[0-9]{1,2}", text) and not is_rounded(text):
