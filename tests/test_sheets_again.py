@@ -168,7 +168,7 @@ def test_a_corrected_key_keeps_the_sheets_and_marks_and_renews_the_paper_copy(le
     files, old = lecturer.files(), float(lecturer.column("Q1 b")["Ann Lee"])
     lecturer.mark({"Ann Lee": "7"})
     lecturer.edit(change=lambda _, found: {"b": 10 * found["b"]})
-    assert "answers for everyone" in lecturer.refused(table)
+    assert "answers, working for everyone" in lecturer.refused(table)
     assert "check marks already given" in lecturer.run(table, "--accept-edits", "unseen_steps")
     new = lecturer.column("Q1 b")["Ann Lee"]
     assert float(new) == pytest.approx(10 * old) and lecturer.column("Q1 mark") == {"Ann Lee": "7"}
@@ -180,10 +180,11 @@ def test_a_new_requirement_redraws_only_those_who_fail_it_and_names_them(lecture
     lecturer.run(CLASS)
     numbers = lecturer.numbers()
     anns = float(numbers["Ann Lee"][0][2])
+    redrawn = "the numbers, question, answers, working for Ann Lee (5001)."
     lecturer.edit(change=lambda given, _: require(given["gamma_p"] != anns))
-    assert "the numbers for Ann Lee (5001)," in lecturer.refused(CLASS)
+    assert redrawn in lecturer.refused(CLASS)
     lecturer.run("Name,ID\nBo Lee,5002\n", "--accept-edits", "unseen_steps")
-    assert "the numbers for Ann Lee (5001)," in lecturer.refused(CLASS)  # though she was away
+    assert redrawn in lecturer.refused(CLASS)  # though she was away
     lecturer.run(CLASS, "--accept-edits", "unseen_steps")
     assert [name for name in numbers if lecturer.numbers()[name] != numbers[name]] == ["Ann Lee"]
 

@@ -62,7 +62,7 @@ def test_the_numbers_stay_when_the_list_changes_and_files_are_lost(lecturer, num
 def test_a_corrected_key_is_noticed_and_can_be_accepted(lecturer, numbers):
     lecturer.edit(change=lambda _, found: {"b": 10 * found["b"]})
     refusal = lecturer.refused(CLASS)
-    assert "answers for everyone" in refusal and "Everyone keeps their numbers" in refusal
+    assert "answers, working for everyone" in refusal and "Everyone keeps their numbers" in refusal
     assert "letting_go" not in refusal
     said = lecturer.run(CLASS, "--accept-edits", "unseen_steps")
     assert "The new version is private/zoe-muller-c39eacc4-key.2.ipynb" in said

@@ -47,8 +47,7 @@ class Assignment:
         # The tables are read against the answers that they were written with.
         remarks += marks.gather(place, record)
         posed, edited = edits.pose(record, problems, self._draw, accepted)
-        if edited:
-            edited.append("Hand out again any sheet that changed, and check marks already given.")
+        if edited:  # no copy on paper may keep an old key
             for_paper |= any(name.endswith(".html") for name in record.files)
         table, tables, on_table = marks.next_table(place, record)
         files = {".gitignore": b"*\n"} | table

@@ -10,6 +10,7 @@ from booktools.sheets.record import Issued, Known, Record, digest
 
 Draw = Callable[[Problem, Known], Posed]
 _TRIALS = 20
+_AFTERWARDS = "Hand out again any sheet that changed, and check marks already given."
 
 
 def issued(posed: Posed) -> Issued:
@@ -47,6 +48,7 @@ def pose(
             effect = _effect(changed, len(listed))
             if problem.name in accepted:
                 remarks.append(f"Accepted the edit to {problem.name}. {effect}")
+                remarks += [_AFTERWARDS] if changed else []
             else:
                 refused[problem.name] = f"  {problem.name}: {effect}"
         record.problems[problem.name] = mark
@@ -81,12 +83,12 @@ def _fingerprint(problem: Problem) -> str:
 
 def _effect(changed: dict[str, list[Known]], size: int) -> str:
     if not changed:
-        return "Only sheets made from here on are affected."
-    parts = (
-        f"the {part} for {'everyone' if len(who) == size else '; '.join(map(str, who))}"
-        for part, who in changed.items()
-    )
-    text = f"That changes {', and '.join(parts)}."
+        return "Sheets already made stay as they are; those made from here on differ."
+    parts = defaultdict(list)
+    for part, who in changed.items():
+        parts["everyone" if len(who) == size else "; ".join(map(str, who))].append(part)
+    each = (f"the {', '.join(what)} for {who}" for who, what in parts.items())
+    text = f"That changes {', and '.join(each)}."
     if "numbers (perhaps)" in changed:
         return (
             f"{text} The folder does not show what the numbers were. To be sure of keeping them,"
