@@ -25,7 +25,7 @@ FAULTS = [
     Fault(
         "no allowance for motion blur",
         "hetlib/_annexes/tracks/cautions.py",
-        " + _MIN_RATIO * whole.rate / 6\n",
+        " + MIN_RATIO * whole.rate / 6\n",
         "\n",
         matters_if=r"open_shutter",
     ),

@@ -11,12 +11,11 @@ import numpy as np
 from scipy.special import betainc, chdtrc, eval_legendre, gammaincc, stdtr, stdtrit
 
 from hetlib._annexes.tracks.moments import Moments
-from hetlib._annexes.tracks.result import LEVEL, MIN_WALKERS, THRESHOLD
+from hetlib._annexes.tracks.result import LEVEL, MIN_RATIO, MIN_WALKERS, THRESHOLD
 from hetlib._annexes.tracks.stepping import Blocks, Halves, Paths, velocity_noise
 from hetlib._types import Floats
 
 # The smallest effects that matter, by trial. Without them, enough data would earn every caution.
-_MIN_RATIO = 1.2  # between two measures of one rate or variance
 _MIN_CORRELATION = 0.05
 _MIN_TREND = 0.05  # of the rate, each time that the scale doubles
 _MIN_FILM_SHARE = 0.02  # of the variance of the velocities' ranks
@@ -81,7 +80,7 @@ def _scales(moments: Moments, whole: Blocks) -> dict[str, str]:
             f"smoothed, so look at how the mean square displacement grows, and {_NO_FURTHER}."
         }
     # Stepping alone spreads the measured velocities, and nothing in the model can undo that.
-    deficit = max(THRESHOLD * moments.spread_error, (1 - 1 / _MIN_RATIO) * moments.noise)
+    deficit = max(THRESHOLD * moments.spread_error, (1 - 1 / MIN_RATIO) * moments.noise)
     if moments.spread < -deficit or trends(-1, np.inf) or trends(-1, 1):
         return {
             "confined": "The tracks wander less over long times than their short-time wobble "
@@ -97,7 +96,7 @@ def _smoothness(whole: Blocks, waits: Floats) -> dict[str, str]:
 
     The 1/6 is the motion blur coefficient of Berglund (2010, Phys. Rev. E 82, 011917).
     """
-    unblurred = whole.error / waits + _MIN_RATIO * whole.rate / 6
+    unblurred = whole.error / waits + MIN_RATIO * whole.rate / 6
     if not _significantly_positive(-whole.precision * unblurred):
         return {}
     return {
@@ -118,7 +117,7 @@ def _ageing(moments: Moments, whole: Blocks, halves: Halves) -> dict[str, str]:
     ):
         # The model looks the same backwards, so each difference is as likely to have either sign.
         change, error = np.sum(late - early), np.linalg.norm(late - early)
-        if abs(change) > max(THRESHOLD * error, (_MIN_RATIO - 1) * size):
+        if abs(change) > max(THRESHOLD * error, (MIN_RATIO - 1) * size):
             return {
                 "ageing": f"The walkers move {'more' if change > 0 else 'less'} late in their "
                 "tracks than early, as when they tire, stick, meet a wall or respond to a "
@@ -172,7 +171,7 @@ def _independence(moments: Moments, whole: Blocks, halves: Halves) -> dict[str, 
     extra = spread / moments.pilot[0] + np.average(1 / halves.durations[0], weights=weights)
     # The 3 and the 2, by trial, turn these into the most correlation that the model explains.
     if (
-        _significantly_positive(sums - _MIN_RATIO * differences)
+        _significantly_positive(sums - MIN_RATIO * differences)
         or _correlated(early, late, halves, 3 * spread / _interquartile(early, halves) ** 2)
         or _correlated(rates, speeds, halves, 2 * extra / _interquartile(rates, halves))
     ):
@@ -181,7 +180,7 @@ def _independence(moments: Moments, whole: Blocks, halves: Halves) -> dict[str, 
             "some walkers are faster both ways, some are stuck or the step is too short, so "
             f"{_CHECK_UNIT}, and then fit each kind of walker alone."
         }
-    if moments.varied and _significantly_positive(differences / _MIN_RATIO - sums):
+    if moments.varied and _significantly_positive(differences / MIN_RATIO - sums):
         return {
             "rates": "The tracks differ less in how much they wobble than the fit demands, as when "
             "some walkers go left and some right, films drift or the step is too long, so "
@@ -246,7 +245,7 @@ def _tail(moments: Moments, whole: Blocks) -> dict[str, str]:
     rate, drift = moments.rate + 2 * moments.rate_error, moments.drift
     if not rate > abs(drift):
         return {}
-    scale = _MIN_RATIO * (max(moments.spread, 0) + moments.noise / 10) / rate
+    scale = MIN_RATIO * (max(moments.spread, 0) + moments.noise / 10) / rate
     shapes = np.array([rate + drift, rate - drift]) / (2 * scale)
     moved, durations = moments.velocities * moments.durations, moments.durations
     # A track too short to show its own error is allowed the largest that any other shows.

@@ -13,6 +13,7 @@ from hetlib._annexes.tracks.columns import (
     require_durations,
     require_rows,
 )
+from hetlib._annexes.tracks.influence import Mask, dominant
 from hetlib._annexes.tracks.result import MIN_EVIDENCE, MIN_WALKERS, Estimate, Fit, no_heterogeneity
 from hetlib._arguments import positive
 from hetlib._limits import MAX_STEPS
@@ -42,6 +43,7 @@ def fit_counts(right: ArrayLike, left: ArrayLike, duration: ArrayLike) -> Fit:
         With `population`, 95% `intervals`, `left_out`, `draw` for predictions, and `cautions`.
         These test that the two counts are independent (``"rates"``), that each has the fitted
         law (``"shape"``, ``"tail"``), and that the rates do not depend on the ``"duration"``.
+        ``"influence"`` names the rows (from 0) of a few walkers that decide the fit.
 
     Raises
     ------
@@ -86,9 +88,11 @@ def fit_counts(right: ArrayLike, left: ArrayLike, duration: ArrayLike) -> Fit:
                 f"no positive {shape} fits these counts, because no walker stepped {name}. "
                 "Watch for longer, or use a model of walkers that only go one way"
             )
-    likelihood = _Likelihood(np.array(list(steps.values()))[:, complete], times[complete])
-    estimate, cautions = likelihood.estimate()
-    return Fit(estimate, f"{walkers:,} walkers", left_out, cautions)
+    whole = _Likelihood(np.array(list(steps.values()))[:, complete], times[complete])
+    cautions = dominant(whole.select, "row", np.flatnonzero(complete).tolist()) | of_counts(
+        whole.counts, whole.times, whole.rates, whole.beta
+    )
+    return Fit(whole.estimate(cautions), f"{walkers:,} walkers", left_out, cautions)
 
 
 class _Likelihood:
@@ -101,16 +105,41 @@ class _Likelihood:
     def __init__(self, counts: Floats, times: Floats) -> None:
         self.counts, self.totals, self.times = counts, counts.sum(axis=0), times
         self.tallies = [np.unique(side, return_counts=True) for side in counts]
-
-    def estimate(self) -> tuple[Estimate, dict[str, str]]:
-        """Return the maximum, with errors from the observed information, and any cautions."""
         log_ratio, beta = max(
             ((self.log_ratio(beta), beta) for beta in self.peaks()), default=(0.0, np.inf)
         )
-        evidence = np.sqrt(2 * max(log_ratio, 0))  # the root of the likelihood-ratio statistic
-        if not evidence > MIN_EVIDENCE:
-            rates = self.counts.sum(axis=1) / self.times.sum()
-            raise no_heterogeneity(evidence, of_counts(self.counts, self.times, rates, np.inf))
+        self.evidence = np.sqrt(2 * max(log_ratio, 0))  # the root of the likelihood-ratio statistic
+        self.beta = beta if self.evidence > MIN_EVIDENCE else np.inf
+        self.rates = counts.sum(axis=1) / times.sum()
+        if self.beta < np.inf:
+            self.rates = self.shapes(beta) / beta
+        self.parts = self._scatter(counts)
+
+    def select(self, kept: Mask) -> "_Likelihood":
+        if not self.counts[:, kept].any(axis=1).all():
+            raise ValueError("no walker stepped one of the two ways")
+        return self if kept.all() else _Likelihood(self.counts[:, kept], self.times[kept])
+
+    def model(self, bulk: Mask) -> tuple[Floats, float, float]:
+        rates, times = self.totals[bulk] / self.times[bulk], self.times[bulk]
+        mean = np.average(rates, weights=times)
+        spread = np.average((rates - mean) ** 2, weights=times)
+        return self.rates, self.rates.sum() * self.beta, mean**2 / (spread or np.inf)
+
+    def imitate(self, steps: Floats, bulk: Mask, random: np.random.Generator) -> Floats:
+        return self._scatter(steps)
+
+    def _scatter(self, counts: Floats) -> Floats:
+        """Return squared residuals about the median rates, which no wild walker can drag."""
+        rates = np.median(counts / self.times, axis=-1, keepdims=True)
+        squares: Floats = ((counts - rates * self.times) / (1 + self.times / self.beta)) ** 2
+        return squares
+
+    def estimate(self, cautions: dict[str, str]) -> Estimate:
+        """Return the maximum, with errors from the observed information."""
+        beta, evidence = self.beta, self.evidence
+        if beta == np.inf:
+            raise no_heterogeneity(evidence, cautions)
 
         shapes = self.shapes(beta)
         slopes = np.array([[1, 0, -shapes[0]], [0, 1, -shapes[1]], [0, 0, -1]]) / beta
@@ -120,8 +149,7 @@ class _Likelihood:
         shifts = np.r_[0, 0, np.average(1 / self.times, weights=weights)]
         walkers = max(weights.sum() ** 2 / (weights @ weights), MIN_WALKERS)  # Kish's formula
         values = np.r_[shapes, 1] / beta
-        cautions = of_counts(self.counts, self.times, values[:2], beta)
-        return Estimate(values, covariance, shifts, walkers, evidence, per_step=True), cautions
+        return Estimate(values, covariance, shifts, walkers, evidence, per_step=True)
 
     def peaks(self) -> list[float]:
         """Return each beta with a local maximum. Very uneven durations can give several."""

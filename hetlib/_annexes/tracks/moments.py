@@ -39,6 +39,8 @@ class Moments:
         Whether the spread is more than chance.
     pilot : ndarray
         The rate and the error variance, kept from being negative so that they can set weights.
+    for_spread : ndarray
+        Each track's weight in the spread.
     """
 
     def __init__(self, paths: Paths, chords: Chords) -> None:
@@ -78,6 +80,7 @@ class Moments:
         self._long_tracks = int(np.sum(paths.lengths >= MIN_POINTS))
 
         self.drift, self.rate, self.spread, self.noise = drift, rate, spread, noise
+        self.for_spread = for_spread
         self.rate_error = np.sqrt(self._sandwich[1, 1])
         self.spread_error = max(np.sqrt(self._sandwich[2, 2]), null_error)
         self.varied = bool(self._evidence > MIN_EVIDENCE)

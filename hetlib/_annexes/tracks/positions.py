@@ -5,8 +5,11 @@ from numpy.typing import ArrayLike
 
 from hetlib._annexes.tracks.cautions import of_tracks
 from hetlib._annexes.tracks.columns import complete_rows, identifiers, measurements
+from hetlib._annexes.tracks.influence import dominant
+from hetlib._annexes.tracks.links import before_splits, untracked
 from hetlib._annexes.tracks.moments import Moments
 from hetlib._annexes.tracks.outliers import MAX_MOVE, Moves, outlying_points, split
+from hetlib._annexes.tracks.parts import TrackSample
 from hetlib._annexes.tracks.result import MIN_WALKERS, Fit, FitError
 from hetlib._annexes.tracks.stepping import MIN_POINTS, Chords, Paths
 from hetlib._arguments import positive
@@ -17,7 +20,12 @@ _MAX_SQUARABLE = 1e100  # steps: sums of the squares of larger moves may overflo
 
 
 def fit_tracks(
-    track: ArrayLike, time: ArrayLike, position: ArrayLike, step: float, split_jumps: bool = False
+    track: ArrayLike,
+    time: ArrayLike,
+    position: ArrayLike,
+    step: float,
+    split_jumps: bool = False,
+    end_at_splits: bool = False,
 ) -> Fit:
     r"""Estimate a population from positions alone, by matching three moments.
 
@@ -46,6 +54,9 @@ def fit_tracks(
     split_jumps : bool
         Whether to split tracks at wild jumps: moves that lie beyond about 8 robust standard
         deviations. ``left_out["wild jump"]`` counts them.
+    end_at_splits : bool
+        Whether to end a track just before its first repeated time, as where a cell divides and
+        both daughters keep its id. ``left_out["after a split"]`` counts the rows from there on.
 
     Returns
     -------
@@ -53,6 +64,10 @@ def fit_tracks(
         With `population`, 95% `intervals`, `left_out`, `draw` for predictions, and `cautions`,
         whose keys say what was seen:
 
+        - ``"influence"``: a few tracks that decide the fit, with their ids and the fit without
+          them;
+        - ``"untracked"``: an id such as -1, which trackers give to spots in no track;
+        - ``"splits"``: repeated times that look more like merging tracks, or shared ids;
         - ``"placeholder"``, ``"jumps"``: lost positions written as a number, or wild moves;
         - ``"memory"``, ``"confined"``: more wandering over long times, or less, than over short;
         - ``"smooth"``: less wobble between frames than motion blur can explain;
@@ -69,7 +84,8 @@ def fit_tracks(
     Raises
     ------
     ValueError
-        If a track repeats a time, if fewer than 10 tracks have 5 points, if no positive shapes
+        If a track repeats a time (with `end_at_splits`, only if rows are duplicated or most
+        tracks start with two spots), if fewer than 10 tracks have 5 points, if no positive shapes
         fit, or if a test at the 1% level cannot tell the walkers from identical ones. In the
         last two cases the error has `cautions` too. Also if wild jumps would spoil the fit and
         `split_jumps` is false: then its `rows` holds the rows before and after each jump.
@@ -85,8 +101,9 @@ def fit_tracks(
     (3, 0.5, {})
     """
     step = positive("step", step)
-    if not isinstance(split_jumps, bool | np.bool_):
-        raise TypeError(f"split_jumps must be True or False, got {split_jumps!r}")
+    for name, option in (("split_jumps", split_jumps), ("end_at_splits", end_at_splits)):
+        if not isinstance(option, bool | np.bool_):
+            raise TypeError(f"{name} must be True or False, got {option!r}")
     codes, ids = identifiers("track", track)
     times, positions = measurements("time", time), measurements("position", position)
     complete, left_out = complete_rows(
@@ -95,15 +112,10 @@ def fit_tracks(
     rows = np.flatnonzero(complete)
     rows = rows[np.lexsort((times[rows], codes[rows]))]
 
-    same_track = np.diff(codes[rows]) == 0
-    same_time = np.diff(times[rows]) <= 4 * np.spacing(np.abs(times[rows[1:]]))  # to rounding
-    if (repeats := np.flatnonzero(same_track & same_time)).size:
-        first, second = rows[repeats[0] : repeats[0] + 2]
-        raise ValueError(
-            f"time must not repeat within a track, but track {ids[codes[first]]} has time "
-            f"{times[first]} in rows {first} and {second} (from 0). Remove duplicate rows, and "
-            "give tracks that split, or come from different films, ids of their own"
-        )
+    rows, splits = before_splits(rows, codes, ids, times, positions, step, end_at_splits)
+    if ended := int(complete.sum()) - rows.size:
+        left_out["after a split"] = ended
+    links = untracked(ids) | splits
 
     rows, lengths = _usable(rows, np.bincount(codes[rows], minlength=len(ids)), left_out)
     sizes = np.abs(np.diff(positions[rows])) * (np.diff(codes[rows]) == 0)
@@ -134,14 +146,17 @@ def fit_tracks(
             f"track {ids[codes[after]]}, time {times[after]:.10g}, row {before} to row {after}"
             for before, after in pairs[: 3 if placeholder else _MAX_LISTED]
         ]
-        raise _wild_jumps(pairs, places, placeholder)
+        raise _wild_jumps(pairs, places, placeholder, links)
 
     moments = Moments(paths, chords)
     track_ids = [ids[code] for code in codes[rows[paths.last]]]
     # A placeholder fails most other tests too, and their advice would mislead.
     cautions = placeholder or (
-        ({} if split_jumps else moves.caution()) | of_tracks(paths, moments, track_ids)
+        dominant(TrackSample(paths, chords, moments, step).select, "track", track_ids)
+        | ({} if split_jumps else moves.caution())
+        | of_tracks(paths, moments, track_ids)
     )
+    cautions = links | cautions
     used = f"{lengths.size:,} tracks ({rows.size:,} points)"
     return Fit(moments.estimate(step, cautions), used, left_out, cautions)
 
@@ -161,7 +176,9 @@ def _usable(
     return rows[np.repeat(lengths > 1, lengths)], lengths[lengths > 1]
 
 
-def _wild_jumps(pairs: Integers, places: list[str], placeholder: dict[str, str]) -> FitError:
+def _wild_jumps(
+    pairs: Integers, places: list[str], placeholder: dict[str, str], links: dict[str, str]
+) -> FitError:
     if more := len(pairs) - len(places):
         places = [*places, f"and {more:,} more, which are in this error's attribute rows"]
     count = "1 place" if len(pairs) == 1 else f"{len(pairs):,} places"
@@ -169,6 +186,6 @@ def _wild_jumps(pairs: Integers, places: list[str], placeholder: dict[str, str])
     reason += "; ".join(places)
     if not placeholder:
         reason += ". Pass split_jumps=True to split the tracks there, or set wrong positions to NaN"
-    error = FitError(reason, placeholder)
+    error = FitError(reason, links | placeholder)
     error.rows = pairs
     return error

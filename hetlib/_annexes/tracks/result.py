@@ -14,11 +14,13 @@ from hetlib._types import Floats, Seed
 MIN_WALKERS = 10  # errors come from the scatter between walkers, which fewer hardly show
 LEVEL = 5e-4  # of each one-sided test of the model, so that a dozen raise under 1% of false alarms
 THRESHOLD = float(-ndtri(LEVEL))  # the same, in standard errors
+MIN_RATIO = 1.2  # the least that matters, between two measures of one quantity (by trial)
 _FALSE_FIT = 0.01  # how often identical walkers may pass for a heterogeneous population
 MIN_EVIDENCE = float(-ndtri(_FALSE_FIT))  # the same, in standard errors
 _TAIL = 0.025  # beyond each end of an interval
 
 _NAMES = ("alpha_plus", "alpha_minus", "beta")
+_MAX_NAMED = 30  # tracks in one caution, to keep it readable
 _MAX_POPULATIONS = 1e6  # bounds the memory
 # Intervals come from quasi-Monte Carlo, so that the same data give the same fit. The points are a
 # Kronecker sequence on the root of x^4 = x + 1 (Roberts 2018, "The unreasonable effectiveness of
@@ -44,6 +46,12 @@ def _paragraphs(cautions: dict[str, str]) -> list[str]:
         )
         for key, sentence in cautions.items()
     ]
+
+
+def listed(kind: str, names: list[object]) -> str:
+    """Return words such as "track 7" or "3 tracks (7, 9, 12)"."""
+    shown = ", ".join([*map(str, names[:_MAX_NAMED]), *["..."] * (len(names) > _MAX_NAMED)])
+    return f"{kind} {shown}" if len(names) == 1 else f"{len(names):,} {kind}s ({shown})"
 
 
 def no_heterogeneity(evidence: float, cautions: dict[str, str]) -> FitError:

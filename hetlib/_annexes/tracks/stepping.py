@@ -88,7 +88,7 @@ class Chords:
         self.terms = np.array([stepping, 1 + part**2 + (1 - part) ** 2])
         self.shortest = middles[0]  # the middle rows of the shortest chords, which come first
         self.typical = float(np.median(stepping[: self.shortest.size]))
-        self._paths, self._track, self._reach = paths, paths.track[middle], reach
+        self._paths, self.track, self._reach = paths, paths.track[middle], reach
 
     def regress(self, pilot: Floats, spread: float) -> Pooled:
         """Fit by weighted least squares, given a `pilot` estimate and the velocities' variance.
@@ -100,15 +100,15 @@ class Chords:
         weights = 1 / (np.minimum(self._reach, _OVERLAP) * (normal + discrete))
         # Random-effects weights: however long a track is, it shows the rate of only one walker.
         # Its chords share points, so they count for a quarter (by trial).
-        precision = self._paths.sums(self._track, weights * self.terms[0] ** 2) / 4
-        weighted = self.terms * (weights / (1 + spread * precision)[self._track])
+        precision = self._paths.sums(self.track, weights * self.terms[0] ** 2) / 4
+        weighted = self.terms * (weights / (1 + spread * precision)[self.track])
 
         inverse = np.linalg.inv(np.einsum("in,jn->ij", weighted, self.terms))
         estimator = np.einsum("ij,jn->in", inverse, weighted)
         values = np.einsum("in,n->i", estimator, self.squares)
         misfit = self.squares - np.einsum("i,in->n", values, self.terms)
-        influence = np.array([self._paths.sums(self._track, row * misfit) for row in estimator])
-        shares = self._paths.sums(self._track, estimator[0] * self.terms[0])
+        influence = np.array([self._paths.sums(self.track, row * misfit) for row in estimator])
+        shares = self._paths.sums(self.track, estimator[0] * self.terms[0])
         return Pooled(values, influence, shares)
 
 

@@ -1,0 +1,134 @@
+"""Find the few tracks, or counted walkers, that decide a fit.
+
+A fit rests on sums, and a track's influence is its part in each. With small shapes a few parts are
+honestly large, so the share of the leaders is compared with their share in simulated samples.
+They are judged together, so that they cannot mask each other. Those that lead by too much are
+left out, and the fit is made again, to see whether they matter.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import astuple
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hetlib._annexes.tracks.result import LEVEL, MIN_RATIO, Estimate, Fit, FitError, listed
+from hetlib._types import Floats, Integers
+
+Mask = NDArray[np.bool_]
+# The shapes times the size is about how many walkers take most of the steps. If it is below this, a
+# few decide the fit however honest they are, so small shapes excuse no more.
+_FEW = 5
+_MIN_LEAD = 3  # of the leaders' mean part over the next, or they are just a long tail (by trial)
+_BATCH = 50  # simulated samples
+_PLAIN = 10  # standard deviations: a lead that needs no second batch
+
+
+class Sample(Protocol):
+    """Walkers that were watched for these `times`, with a row of `parts` for each sum."""
+
+    times: Floats
+    parts: Floats
+
+    def model(self, bulk: Mask) -> tuple[Floats, float, float]:
+        """Return the two mean rates, the sum of the shapes, and that sum for the `bulk` alone."""
+
+    def imitate(self, steps: Floats, bulk: Mask, random: np.random.Generator) -> Floats:
+        """Return the parts of simulated samples, given the steps that they took each way."""
+
+    def estimate(self, cautions: dict[str, str]) -> Estimate:
+        """Return the estimate, or raise `FitError`."""
+
+
+def dominant(
+    select: Callable[[Mask], Sample], kind: str, names: Sequence[object]
+) -> dict[str, str]:
+    """Return a caution if a few stand far out from the rest, and the fit differs without them.
+
+    `select` returns the sample that a mask keeps. Walkers with the same name go out together.
+    """
+    kept, suspects = np.ones(len(names), dtype=np.bool_), dict[object, None]()
+    whole = rest = select(kept)
+    without: Fit | str = ""
+    # One wild track distorts the fit, and may hide a milder one until it has gone.
+    while kept.mean() > 0.8 and (leaders := _leaders(rest)).size:
+        suspects |= dict.fromkeys(names[i] for i in np.flatnonzero(kept)[leaders])
+        kept = np.array([name not in suspects for name in names])
+        try:
+            rest = select(kept)
+        except ValueError:
+            without = "the rest show too little to fit"
+            break
+    if not (suspects and _differ(_outcome(whole), without := without or _outcome(rest))):
+        return {}
+    if isinstance(without, Fit):
+        without = "the fit is " + ", ".join(
+            f"{name} {getattr(without.population, name):.3g} ({low:.3g}, {high:.3g})"
+            for name, (low, high) in without.intervals.items()
+        )
+    them = "it" if len(suspects) == 1 else "them"
+    return {
+        "influence": f"The result rests on {listed(kind, list(suspects))}, far out "
+        f"from the rest: without {them}, {without}. That happens when unrelated spots are linked, "
+        f"a number is mistyped or a rare kind of walker is mixed in, so look at {them}: leave out "
+        "any mistake and fit again, and otherwise report both results."
+    }
+
+
+def _leaders(sample: Sample) -> Integers:
+    """Return the walkers whose share of a sum is greater than in any simulated sample.
+
+    This is a sequential Monte Carlo test: it stops as soon as every share has been matched.
+    """
+    size = sample.times.size
+    few = min(max(_FEW, size // 10), size // 5)
+    order = np.argsort(-sample.parts, kind="stable")[:, :few]
+    top, seen = _odds(sample.parts, few)
+    beyond = top[:, :-1].cumsum(axis=1) > _MIN_LEAD * np.arange(1, few + 1) * top[:, 1:]
+    if not beyond.any():
+        return order[0, :0]
+
+    bulk = ~np.isin(np.arange(size), order)
+    rates, shape, bulk_shape = sample.model(bulk)
+    # A wild walker would excuse itself by making the shapes small, but the bulk shows them too.
+    # Cutting the tail from a gamma law of small shape doubles mean^2 / variance, so halve that.
+    beta = np.clip(max(shape, bulk_shape / 2), _FEW / size, 1e9) / rates.sum()
+    random = np.random.default_rng(0)  # the same data get the same verdict
+    for _ in range(round(1 / (2 * LEVEL * _BATCH))):
+        means = random.gamma(beta * rates[:, None, None], sample.times / beta, (2, _BATCH, size))
+        steps = random.poisson(np.minimum(means, 1e18)).astype(np.float64)
+        _, odds = _odds(sample.imitate(steps, bulk, random), few)
+        beyond &= seen > odds.max(axis=1)
+        if not np.any(beyond) or np.any(beyond & (seen > odds.mean(1) + _PLAIN * odds.std(1))):
+            break
+    if not beyond.any():
+        return order[0, :0]
+    # A wild walker carries its followers past the test too, so cut at the widest gap.
+    row, last = np.unravel_index(np.argmax(beyond * top[:, :-1] / top[:, 1:]), beyond.shape)
+    return order[row, : last + 1]
+
+
+def _odds(parts: Floats, few: int) -> tuple[Floats, Floats]:
+    """Return the largest parts, and the log ratio of the first 1, 2, ... `few` to all the rest."""
+    parts = np.sort(parts) + 1e-100 * parts.max() + 1e-300
+    top, rest = parts[..., : -few - 2 : -1], parts.cumsum(axis=-1)[..., -2 : -few - 2 : -1]
+    return top, np.log(np.minimum(top[..., :-1].cumsum(axis=-1) / rest, 1e50))  # zeros tie
+
+
+def _outcome(sample: Sample) -> Fit | str:
+    """Return the fit, or the first clause of the refusal."""
+    try:
+        return Fit(sample.estimate({}), "", {}, {})
+    except FitError as error:
+        return str(error).partition(":")[0]
+
+
+def _differ(one: Fit | str, other: Fit | str) -> bool:
+    """Tell whether a fit fails, or a parameter leaves either interval and moves enough to matter."""
+    if isinstance(one, str) or isinstance(other, str):
+        return True
+    values = np.array([astuple(fit.population) for fit in (one, other)])
+    low, high = np.moveaxis([list(fit.intervals.values()) for fit in (other, one)], 2, 0)
+    outside = ((values < low) | (values > high)).any(axis=0)
+    return bool(np.any(outside & (values.max(axis=0) > MIN_RATIO * values.min(axis=0))))

@@ -1,0 +1,80 @@
+"""Each track's part in the spread of the velocities and in the wobble, real or simulated."""
+
+from functools import cached_property
+
+import numpy as np
+
+from hetlib._annexes.tracks.influence import Mask
+from hetlib._annexes.tracks.moments import Moments
+from hetlib._annexes.tracks.result import Estimate
+from hetlib._annexes.tracks.stepping import Blocks, Chords, Paths
+from hetlib._types import Floats
+
+# By trial:
+_POINTS_PER_SQUARE = 6  # chords overlap, so this many points give about one independent square
+_MAX_ERROR = 10  # the variance of a track's localisation error, over the usual one
+
+
+class TrackSample:
+    """Tracks, as the `Sample` that the search for dominant ones needs."""
+
+    def __init__(self, paths: Paths, chords: Chords, moments: Moments, step: float) -> None:
+        self._paths, self._moments, self._step = paths, moments, step
+        self.times, (rate, error) = paths.durations, moments.pilot
+        self._shape = rate**2 / (max(moments.spread, 0) + moments.spread_error)
+        self._squares = np.maximum(paths.lengths / _POINTS_PER_SQUARE, 1)
+
+        # A track's wobble is the mean of its squared residuals, each over its expected value.
+        usual = rate * np.maximum(chords.terms[0], chords.typical / 2) + error * chords.terms[1]
+        counts = np.maximum(np.bincount(chords.track, minlength=self.times.size), 1)
+        weights = 1 / (counts * (2 / self._squares + 1 / self._shape))
+        wobble, *self._terms = (
+            weights * paths.sums(chords.track, row / usual)
+            for row in (chords.squares, *chords.terms)
+        )
+        self.parts = np.array([self._scatter(moments.velocities), wobble])
+
+    def select(self, kept: Mask) -> "TrackSample":
+        if kept.all():
+            return self
+        rows = kept[self._paths.track]
+        paths = Paths(self._paths.lengths[kept], self._paths.time[rows], self._paths.position[rows])
+        chords = Chords(paths)
+        return TrackSample(paths, chords, Moments(paths, chords), self._step)
+
+    def model(self, bulk: Mask) -> tuple[Floats, float, float]:
+        rate, velocities = self._moments.pilot[0], self._moments.velocities[bulk]
+        drift = np.clip(self._moments.drift, -0.99 * rate, 0.99 * rate)
+        shares = self._own.precision * bulk / (self._own.precision @ bulk or 1)
+        mean = shares @ self._own.rate
+        least = max(mean - 2 * np.linalg.norm(shares * (self._own.rate - mean)), 0)  # plausible
+        spread = np.average((velocities - np.median(velocities)) ** 2, weights=self.times[bulk])
+        return (
+            np.array([rate + drift, rate - drift]) / 2,
+            self._shape,
+            least**2 / (spread or np.inf),
+        )
+
+    def imitate(self, steps: Floats, bulk: Mask, random: np.random.Generator) -> Floats:
+        # Each track keeps its own localisation error, or borrows one if it is too short to show it.
+        shown, errors = self._own.precision > 0, np.maximum(self._own.error, 0)
+        usual = errors[shown & bulk].mean() if np.any(shown & bulk) else self._moments.pilot[1]
+        errors = np.minimum(errors, _MAX_ERROR * usual)
+        lent = random.choice(errors[shown], steps[0].shape) if shown.any() else usual
+        errors = np.where(shown, errors, lent)
+        moved = random.normal(steps[0] - steps[1], np.sqrt(2 * errors))
+        wobble = self._terms[0] * steps.sum(axis=0) / self.times + self._terms[1] * errors
+        wobble *= random.chisquare(self._squares, wobble.shape) / self._squares
+        return np.array([self._scatter(moved / self.times), wobble])
+
+    def estimate(self, cautions: dict[str, str]) -> Estimate:
+        return self._moments.estimate(self._step, cautions)
+
+    @cached_property
+    def _own(self) -> Blocks:
+        return Blocks(self._paths, self._moments.pilot)
+
+    def _scatter(self, velocities: Floats) -> Floats:
+        """Measure from the median, since a wild track drags the mean away from all the others."""
+        squares: Floats = (velocities - np.median(velocities, axis=-1, keepdims=True)) ** 2
+        return self._moments.for_spread * squares
