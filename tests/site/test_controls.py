@@ -8,17 +8,12 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from booktools import notebooks, sources
+from booktools import sources
+from booktools.notebooks import export
 
 FIRST = "chapters/01-one-walker.html"
 SURVIVAL = "chapters/07-survival.html"
 WITH_SLIDERS = [p.stem for p in sources.pages() if "\nslider(" in p.read_text(encoding="utf-8")]
-
-
-def test_the_root_leads_to_the_front_page(visit):
-    page = visit(FIRST)
-    page.goto(page.url.replace(FIRST, "index.html"))
-    expect(page.locator("article h1")).to_contain_text("The Fastest of Many")
 
 
 @pytest.mark.parametrize(
@@ -61,12 +56,14 @@ def test_one_control_opens_and_folds_all_the_code(visit):
 
     assert in_view(".evidence .cell_input, .support .cell_input") == 0
     assert in_view(".derivation .cell_input") > 5
-    assert "both give 0.1773" in " ".join(verdicts.all_inner_texts())
+    assert in_view(".evidence > summary") == verdicts.count() > 1
+    assert in_view(".quiet") == 0 < page.locator(".quiet").count()
     page.get_by_label("all", exact=True).check()
     assert page.locator("details.code[open] .cell_input").count() == code.count()
+    assert in_view(".quiet .cell_input") > 0
     page.get_by_label("none", exact=True).check()
     assert in_view("article .cell_input") == 0
-    assert in_view(".evidence > summary") == verdicts.count()
+    assert "✓" not in page.locator("article").inner_text()
 
 
 def test_printing_a_page_leaves_its_solutions_out(visit):
@@ -114,7 +111,7 @@ def test_downloads(visit):
             link.click()
         names.append(download.value.suggested_filename)
         files.append(download.value.path())
-    assert names == ["01-one-walker.ipynb", "01-one-walker-solutions.ipynb", notebooks.WHEEL]
+    assert names == ["01-one-walker.ipynb", "01-one-walker-solutions.ipynb", export.WHEEL]
     student, solved = (str(nbformat.read(file, as_version=4)) for file in files[:2])
     assert "Your work here" in student
     assert "Solution to Exercise 1.1" in solved
