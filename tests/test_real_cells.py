@@ -146,6 +146,41 @@ def test_a_wild_jump_cannot_win(method):
     assert_array_equal(kept, np.where(broken, np.nan, position))
 
 
+def test_a_dividing_cell_is_followed_until_it_splits(method, capsys):
+    track, time, position = spots(1)
+    late = (track == 3) & (time >= 1)
+    daughter = track[late], time[late], position[late] + 1
+    both = [np.r_[pair] for pair in zip((track, time, position), daughter, strict=True)]
+    found, expected = (
+        method["examine"](table, 1, [4], np.random.default_rng(1), halvings=4)
+        for table in (both, [column[~late] for column in (track, time, position)])
+    )
+    assert (found["fit"], found["races"]) == (expected["fit"], expected["races"])
+    method["verdict"](found)
+    assert f"Rows left out: {2 * late.sum()} " in capsys.readouterr().out
+
+
+def test_a_track_that_a_caution_names_can_be_left_out(method):
+    def examine(table, **options):
+        return method["examine"](table, 1, [4], np.random.default_rng(1), halvings=4, **options)
+
+    track, *_ = table = spots(1)
+    found, expected = examine(table, leave_out=[3]), examine([z[track != 3] for z in table])
+    assert found["tracks"] == 199
+    assert (found["fit"], found["races"]) == (expected["fit"], expected["races"])
+    with pytest.raises(ValueError, match="no track '3'"):
+        examine(table, leave_out=["3"])
+
+
+def test_fewer_frames_move_the_fit_only_if_the_model_is_wrong(method):
+    frames, rng = np.arange(31) / 2, np.random.default_rng(1)
+    films = [method["film"](CELLS, frames, 1, 0, 3000, rng, redraw_rate=z) for z in (0, 0.8)]
+    right, wrong = (dict(method["refits"](*film, 1)) for film in films)
+    assert_allclose([right[f"one frame in {k}"][2] for k in (2, 3)], 0.8, rtol=0.15)
+    assert wrong["one frame in 3"][2] > 1.3 * wrong["as filmed"][2]
+    assert dict(method["refits"](*(z[:, :7] for z in films[0]), 1))["one frame in 3"] == []
+
+
 def test_the_command_writes_figures_and_then_tells_if_they_change(tmp_path, monkeypatch, capsys):
     figures, names, save = record.load(), record.method(), record.save
     examine, chapter = names["examine"], tmp_path / "chapter.md"

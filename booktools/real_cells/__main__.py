@@ -21,6 +21,8 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("--track", nargs="+", help="a column's name, or those of film and track")
     for option in ("time", "position", "decimal", "encoding"):
         parser.add_argument(f"--{option}", help="as for hetlib.read_tracks")
+    for option in ("frame-interval", "pixel-size"):
+        parser.add_argument(f"--{option}", type=float, help="as for hetlib.read_tracks")
     given = vars(parser.parse_args(argv))
     path, name, write = given.pop("table"), given.pop("set"), given.pop("write")
     design = {key: given.pop(key) for key in ("step", "distances")}
