@@ -247,3 +247,12 @@ def test_the_record_holds_every_spelling_and_no_secret(lecturer):
     ann, _ = json.loads(text)["students"].values()
     assert (ann["drawn_from"], ann["names"]) == ("5001.0", ["Ann Lee", "Anne Lee"])
     assert ann["ids"] == ["5001.0", "5001", "A@example.org"] and SECRET not in text
+
+
+def test_an_address_stands_in_until_a_student_has_an_id(lecturer):
+    moodle = "First name,Last name,ID number,Email address\nAnn,Lee,51,a@x.org\nBo,Obi,{},b@x.org\n"
+    assert "an email address will do" in lecturer.refused(moodle.format(""))
+    lecturer.run(moodle.format("b@x.org"))
+    before = lecturer.numbers()
+    lecturer.run(moodle.format("52"))
+    assert lecturer.numbers() == before

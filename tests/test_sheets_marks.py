@@ -74,6 +74,16 @@ def test_added_columns_carry_over_but_a_formula_does_not_run(lecturer, marked):
     assert sum(bool(row["Note"]) for row in lecturer.rows()) == 1
 
 
+@pytest.mark.parametrize("heading", ["Q1a", "Q1 (a)"])
+@pytest.mark.parametrize(("start", "end"), [(3, 3), (5, 5), (3, 5)])
+def test_marks_for_a_part_are_not_taken_for_its_answers(lecturer, marked, heading, start, end):
+    for row in marked:
+        row[start:end] = [MARKS.get(row[1], heading)]
+    save(lecturer, marked)
+    lecturer.run(LATE)
+    assert by_id(lecturer, heading) == MARKS and len(lecturer.rows()[0]) == 10
+
+
 def test_no_new_table_is_made_without_need(lecturer, marked):
     save(lecturer, marked, ";")
     lecturer.run(CLASS)

@@ -197,8 +197,9 @@ def _check(students: dict[int, Student]) -> None:
             raise ValueError(f"line {line} has no name. Give it one, or delete the row")
         if with_ids and not student.id:
             raise ValueError(
-                f"line {line}: {student.name!r} has no id, though others have. If this is not a"
-                f" student, delete the row. {_ADD_HEADER}"
+                f"line {line}: {student.name!r} has no id, though others have. Type one in (an"
+                " email address will do) or, if this is not a student, delete the row."
+                f" {_ADD_HEADER}"
             )
         if is_rounded(student.id):
             raise ValueError(

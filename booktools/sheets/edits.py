@@ -11,6 +11,10 @@ from booktools.sheets.record import Issued, Known, Record, digest
 Draw = Callable[[Problem, Known], Posed]
 _TRIALS = 20
 _AFTERWARDS = "Hand out again any sheet that changed, and check marks already given."
+_UNKNOWN = (
+    " The folder does not show what the numbers were. To be sure of keeping them, run the command"
+    " once with the problem, the keys and the list as they first were."
+)
 
 
 def issued(posed: Posed) -> Issued:
@@ -51,6 +55,7 @@ def pose(
                 remarks += [_AFTERWARDS] if changed else []
             else:
                 refused[problem.name] = f"  {problem.name}: {effect}"
+                refused[problem.name] += _UNKNOWN if "numbers (perhaps)" in changed else ""
         record.problems[problem.name] = mark
     if refused:
         lines = [
@@ -89,9 +94,5 @@ def _effect(changed: dict[str, list[Known]], size: int) -> str:
         parts["everyone" if len(who) == size else "; ".join(map(str, who))].append(part)
     each = (f"the {', '.join(what)} for {who}" for who, what in parts.items())
     text = f"That changes {', and '.join(each)}."
-    if "numbers (perhaps)" in changed:
-        return (
-            f"{text} The folder does not show what the numbers were. To be sure of keeping them,"
-            " run the command once with the problem, the keys and the list as they first were."
-        )
-    return text if "numbers" in changed else f"{text} Everyone keeps their numbers."
+    kept = changed.keys().isdisjoint(["numbers", "numbers (perhaps)"])
+    return f"{text} Everyone keeps their numbers." if kept else text

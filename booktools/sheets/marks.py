@@ -190,9 +190,11 @@ def _row(line: int, header: list[str], cells: list[str]) -> _Row:
 
 
 def _heading(cell: str) -> str:
+    if _ANSWER.fullmatch(answer := cell.strip().capitalize()):
+        return answer  # but Q1a or Q1 (a) is the lecturer's own, and may hold marks for that part
     plain = "".join(words(cell))
-    if match := re.fullmatch(rf"q(\d+)({'|'.join(ANSWERS)}|mark)", plain):
-        return f"Q{match[1]} {match[2]}"
+    if match := re.fullmatch(r"q(\d+)mark", plain):
+        return f"Q{match[1]} mark"
     return next((label for label in _LABELS if label.lower() == plain), cell.strip())
 
 
