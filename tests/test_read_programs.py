@@ -110,8 +110,11 @@ def test_a_program_s_names_are_trusted_only_in_its_own_table(read):
 
 def test_imaris_axes_and_units(read):
     assert read(IMARIS, "cp1252", position="y").position.tolist() == [7.5, 7.25, 2.5]
-    with pytest.raises(ValueError, match=r"units are mixed: line 5 has 'nm'.* line 6 has 'µm'"):
-        read(IMARIS.replace("µm", "nm", 1))
+    assert read(IMARIS.replace("µm", "microns", 1)).units["position"] == "microns"
+    mixed = IMARIS.replace("µm", "nm", 1)
+    with pytest.raises(ValueError, match=r"line 5 has 'nm'.* line 6 has 'µm'.*'Position X \(nm\)'"):
+        read(mixed)
+    assert read(mixed.replace("Position X", "Position X (nm)")).units["position"] == "nm"
 
 
 def test_mtrackj_s_clusters_are_not_merged_in_silence(read):
@@ -137,6 +140,19 @@ def test_negative_ids_that_are_meant(read):
     assert read(text, track=("side", "track")).track.tolist() == [(-1, 4), (1, None)]
     with pytest.raises(ValueError, match="no spot is in a track: line 2 has '-1'"):
         read("track,t,x\n-1,0.5,1\n-1,1.5,2\n")
+
+
+@pytest.mark.parametrize("labels", [("+", "-"), ("+/+", "-/-"), ("drug", "-"), ("1", "?")])
+def test_signs_that_label_a_group(read, labels):
+    text = "group,cell,t,x\n{},4,0.5,1\n{},4,0.5,2\n".format(*labels)
+    assert read(text, track=("group", "cell")).track.tolist() == [(each, 4) for each in labels]
+    if "+" in labels[0]:
+        assert read(text, track=("cell", "group")).track.tolist() == [(4, each) for each in labels]
+
+
+def test_a_dose_s_unit_is_no_length(read):
+    table = read("track,frame,x,dose,unit\n1,0,2,50,nM\n2,0,3,1,µM\n", pixel_size=2)
+    assert table.position.tolist() == [4, 6]
 
 
 @pytest.mark.parametrize("text", [MANUAL, MOSAIC, BTRACK, "track,frame,x\n1,0,3\n1,5,4\n"])

@@ -103,10 +103,14 @@ def read_numbers(column: Column, mark: str, stated: bool) -> Floats:
 def read_ids(column: Column, of_tracks: bool) -> NDArray[Any]:
     """Return whole numbers if every id is one, or else the text. A missing id is None.
 
-    Among ids `of_tracks`, unlike those of films, -1 is missing unless others count down past it.
+    Among ids `of_tracks`, unlike those of films, so are ø, a dash and -1, unless the others show
+    them to be labels: a plus beside the dash, or numbers that count down past -1.
     """
     counts = Counter(column.cells)
-    present = [cell for cell in counts if not (is_missing(cell) or _NO_TRACK.fullmatch(cell))]
+    present = [cell for cell in counts if not is_missing(cell)]
+    marks = set(filter(_NO_TRACK.fullmatch, present))
+    if of_tracks and "+" not in "".join(marks):
+        present = [cell for cell in present if cell not in marks]
     whole = {cell: value for cell in present if (value := _whole(cell, column)) is not None}
     if of_tracks and {value for value in whole.values() if value < 0} <= _PLACEHOLDERS:
         present = [cell for cell in present if whole.get(cell, 0) >= 0]

@@ -16,11 +16,19 @@ def unit_of(column: Column, beside: Column | None = None) -> str | None:
     unit = next((unit for each in column.headings[::-1] if (unit := split_unit(each)[1])), None)
     if unit or not beside:
         return unit
-    cells = dict.fromkeys(beside.cells)
+    cells = [cell for cell in dict.fromkeys(beside.cells) if not cell.endswith("M")]  # nM is a dose
     lengths = [c for c in cells if re.fullmatch(rf"(?i){LENGTH}|[^ -z]+m|\?m", c)]  # or a spoilt µ
-    if len({key(each) for each in lengths}) > 1:
-        raise ValueError(f"units are mixed: {beside.at(lengths[0])}, and {beside.at(lengths[-1])}")
+    if len(set(map(_symbol, lengths))) > 1:
+        raise ValueError(
+            f"units are mixed: {beside.at(lengths[0])}, and {beside.at(lengths[-1])}. Convert the "
+            f"positions to one unit, and give it in their heading, as in '{column.name} (nm)'"
+        )
     return next(iter(lengths), None)
+
+
+def _symbol(length: str) -> str:
+    """Return one spelling for um, micron and micrometres."""
+    return {"mic": "um", "nan": "nm", "pix": "px"}.get(key(length)[:3], key(length))
 
 
 def frames(name: str, unit: str | None, times: Floats, interval: float | None) -> dict[str, str]:
