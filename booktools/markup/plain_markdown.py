@@ -89,7 +89,9 @@ def _admonition(match: re.Match[str]) -> str:
         vote = votes.parse(body)
         choices = f"**{votes.VOTE}** {votes.BETWEEN_CHOICES.join(vote.choices)}"
         question = _quoted(title, f"{vote.question}\n\n{choices}")
-        return f"{question}\n\n{_folded('Answer', f'**{votes.ANSWER}** {vote.answer}')}"
+        right = vote.choices[vote.right]
+        answer = f"**{right[0].upper()}{right[1:]}.**{vote.answer.removeprefix(f'{right}.')}"
+        return f"{question}\n\n{_folded('Answer', answer)}"
     return _folded(title, body) if "dropdown" in classes else _quoted(title, body)
 
 

@@ -14,34 +14,13 @@ import hetlib
 from booktools import sources
 from booktools.markup import citations, glossary, numbering
 from booktools.markup.plain_markdown import Converter
+from booktools.notebooks import code_cells
 
 WHEEL = f"hetlib-{hetlib.__version__}-py3-none-any.whl"
 
 _SOLUTION_EDGES = re.compile(
     r"(?m)(?=^:::\{(?:solution|exercise)-start\})|(?<=solution-end\}\n:::)"
 )
-_FIRST_CELL = """\
-# This notebook needs hetlib, the book's library, and the packages below.
-# If one is missing, {how}
-#
-#     %pip install "{requirement}"
-from importlib import import_module
-from importlib.util import find_spec
-
-needed = {needed}
-missing = [name for name in needed if find_spec(name) is None]
-if missing:
-    raise ModuleNotFoundError(
-        f"Missing: {{', '.join(missing)}}. See the top of this cell for how to install."
-    )
-installed = import_module("hetlib").__version__
-if [int(part) for part in installed.split(".")] < {version}:
-    raise ImportError(
-        f"hetlib {{installed}} is too old. Install it again as above, and restart the kernel."
-    )"""
-_FROM_WHEEL = """download the hetlib wheel from the download menu of the
-# book's site (or ask your lecturer for it). Put it beside this notebook, or
-# upload it in Colab, and run this in a cell of its own:"""
 
 
 def relative_path(page: Path, *, solutions: bool) -> str:
@@ -58,7 +37,8 @@ def as_json(page: Path, *, solutions: bool) -> str:
 def export(page: Path, numbers: numbering.Numbering, *, solutions: bool) -> NotebookNode:
     """Return a page as a notebook that stands alone."""
     source, plain = sources.read(page), Converter(numbers, {"fedotov-redundancy"})
-    cells = [_first_cell(source)]
+    code_cells.attach_alt_text(source)
+    cells = [code_cells.first(source), new_markdown_cell(code_cells.ABOUT_FOLDS)]
     try:
         for cell in _cells(source, solutions):
             cells.extend(_plain_cells(cell, plain))
@@ -74,19 +54,6 @@ def export(page: Path, numbers: numbering.Numbering, *, solutions: bool) -> Note
     metadata = {"kernelspec": source.metadata.kernelspec, "language_info": {"name": "python"}}
     notebook: NotebookNode = new_notebook(cells=cells, metadata=metadata)
     return notebook
-
-
-def _first_cell(source: NotebookNode) -> NotebookNode:
-    needed = ["hetlib", "numpy", "scipy", "sympy", "matplotlib"]
-    if any("import pandas" in cell.source for cell in sources.code_cells(source)):
-        needed.append("pandas")
-    how, requirement = _FROM_WHEEL, f"{WHEEL}[notebook]"
-    if url := sources.repository_url():
-        how, requirement = "run this in a cell of its own:", f"hetlib[notebook] @ git+{url}"
-    version = [int(part) for part in hetlib.__version__.split(".")]
-    code = _FIRST_CELL.format(how=how, requirement=requirement, needed=needed, version=version)
-    cell: NotebookNode = new_code_cell(code)
-    return cell
 
 
 def _cells(source: NotebookNode, solutions: bool) -> Iterator[NotebookNode]:
@@ -120,11 +87,10 @@ def _plain_cells(cell: NotebookNode, plain: Converter) -> Iterator[NotebookNode]
             yield new_markdown_cell(text)
         return
     figure = cell.metadata.get("mystnb", {}).get("figure")
-    folded = {"jupyter": {"source_hidden": True}} if figure else {}
-    yield new_code_cell(cell.source, metadata=folded)
+    number = plain.number(figure["name"]) if figure else ""
+    yield code_cells.exported(cell, number)
     if figure:
-        caption = f"**Fig. {plain.number(figure['name'])}.** {plain(figure['caption'])}"
-        yield new_markdown_cell(caption)
+        yield new_markdown_cell(f"**Fig. {number}.** {plain(figure['caption'])}")
 
 
 def write_notebooks(folder: Path, *, overwrite: bool) -> None:

@@ -1,6 +1,7 @@
 """Start JupyterLab on the reader's own copy of the notebooks. Arguments go to JupyterLab."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +18,8 @@ _SETTINGS = {
     },
     "@jupyterlab/apputils-extension:notification": {"fetchNews": "false"},
 }
+# This turns jupyterlab-myst off, for our launch alone: it leaves folded mathematics as raw LaTeX.
+_CONFIGURATION = Path(__file__).parent / "jupyter"
 
 
 def add_missing_notebooks(folder: Path) -> None:
@@ -33,4 +36,6 @@ def main() -> int:
     first = export.relative_path(sources.numbered_pages()[0], solutions=False)
     landing = f"--LabApp.default_url=/lab/tree/{_FOLDER}/{first}"
     command = [sys.executable, "-m", "jupyterlab", landing, *sys.argv[1:]]
-    return subprocess.run(command, cwd=sources.ROOT, check=False).returncode
+    folders = filter(None, [str(_CONFIGURATION), os.environ.get("JUPYTER_CONFIG_PATH")])
+    environment = {**os.environ, "JUPYTER_CONFIG_PATH": os.pathsep.join(folders)}
+    return subprocess.run(command, cwd=sources.ROOT, env=environment, check=False).returncode
