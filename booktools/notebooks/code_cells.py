@@ -2,6 +2,7 @@
 
 import ast
 import json
+import re
 import textwrap
 import tomllib
 from pathlib import Path
@@ -14,9 +15,12 @@ from booktools import sources
 
 ABOUT_FOLDS = (
     "*Run every cell in order, with Shift+Enter. The cells that start “Run to” set up, draw and "
-    "check. They are folded because you need not read them, but they must still be run.*"
+    "check. They are folded because you need not read them, but they must still be run. "
+    "Most checks say nothing if all is well.*"
 )
 _SHOW = "plt.show()"
+# A subject with mathematics in it is passed over, because a comment cannot typeset it.
+_SUBJECT = re.compile(r'check\.(?:claim|quietly)\(\s*"([^"$]+)"\s*\)')
 
 
 def first(page: NotebookNode) -> NotebookNode:
@@ -70,20 +74,16 @@ def _code_of(name: str) -> str:
 
 def _purpose(code: str, tags: list[str]) -> str:
     """Return the words that follow "Run to" on a folded cell."""
-    calls = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Call)]
-    called = {ast.unparse(call.func): call for call in reversed(calls)}  # the first of each
     if "check" in tags:
-        block = called.get("check.claim") or called.get("check.quietly")
-        subject = block.args[0] if block and block.args else None
-        words = str(subject.value) if isinstance(subject, ast.Constant) else ""
-        # A comment cannot typeset mathematics.
-        purpose = f"check: {words}" if words and "$" not in words else "check the results above"
-        return purpose if "check.claim" in called else f"{purpose} (silent if all is well)"
+        subject = _SUBJECT.search(code)
+        return f"check: {subject[1]}" if subject else "check the results above"
     if code.startswith(("import ", "from ")):
         return "import the tools" + (" and set the parameters" if "parameters" in tags else "")
-    if "table" in called:
-        return "make the table"
-    return "show the result" if called.keys() & {"print", "show"} else "prepare what follows"
+    statements = ast.parse(code).body
+    if isinstance(statements[-1], ast.Expr):
+        return "make the table" if "table(" in code else "show the result"
+    functions = [each.name for each in statements if isinstance(each, ast.FunctionDef)]
+    return f"define {', '.join(functions)}" if functions else "prepare what follows"
 
 
 def _folded(purpose: str, code: str, tags: list[str]) -> NotebookNode:

@@ -1,6 +1,7 @@
 """A notebook's first cell. It must get as far as its first message on Python 3.6."""
 
 import importlib
+import os
 import re
 import shutil
 import subprocess
@@ -40,14 +41,44 @@ def _lacking(needs: "dict[str, str]") -> "list[str]":
     return [name for name in needs if _older(_installed(name), needs[name])]
 
 
-def _wheel_here(least: str) -> "list[str]":
-    """Return what pip needs for a wheel in this folder. It would refuse the name "… (1).whl"."""
-    for file in Path().glob("hetlib-*.whl*"):
+def _wheel_nearby(least: str) -> str:
+    """Return the path of a wheel that will do, or "". The site keeps its wheel one folder up."""
+    for file in [*Path().glob("hetlib-*.whl*"), *Path("..").glob("hetlib-*.whl*")]:
         version = file.name.split("-")[1]
+        name = f"hetlib-{version}-py3-none-any.whl"
         if not _older(version, least) and zipfile.is_zipfile(file):
-            copy = Path(tempfile.mkdtemp(), f"hetlib-{version}-py3-none-any.whl")
-            return [f"{shutil.copyfile(file, copy)}[notebook]"]
-    return []
+            if file.name != name:  # pip refuses a second download's name, "… (1).whl"
+                file = shutil.copyfile(file, Path(tempfile.mkdtemp(), name))
+            return file.as_posix()
+    return ""
+
+
+def _requirements(needs: "dict[str, str]", archive: str) -> "list[str]":
+    """Return what to ask of pip, which is nothing if hetlib is lacking and not to be had."""
+    lacking = _lacking(needs)
+    if "hetlib" not in lacking:
+        return [f"{name}>={needs[name]}" for name in lacking]
+    wheel = _wheel_nearby(needs["hetlib"])
+    if wheel:
+        return [f"{wheel}[notebook]"]
+    return [f"hetlib[notebook] @ {archive}"] if archive else []  # its name on PyPI is not ours
+
+
+def _install_on_colab(needs: "dict[str, str]", archive: str, fetch: str) -> None:
+    if not _requirements(needs, archive):
+        print(fetch, "Then choose it here.", sep="\n")
+        with suppress(Exception):  # some browsers block the button
+            importlib.import_module("google.colab.files").upload()
+    wanted = _requirements(needs, archive)
+    again = "Run this cell again. If need be, first drag the wheel into Colab's Files pane."
+    if not wanted:
+        raise NotReady("The wheel has not arrived, or it is an old or damaged one.", again)
+    print("Installing. This can take a minute.")
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", *wanted]
+    run = subprocess.run(pip, capture_output=True, text=True, errors="replace")
+    if run.returncode:
+        said = [line for line in run.stderr.splitlines() if line and "[notice]" not in line]
+        raise NotReady("The installation failed, and pip said:", *said[-3:], fetch, again)
 
 
 def set_up(python: str, needs: "dict[str, str]", archive: str) -> None:
@@ -58,37 +89,20 @@ def set_up(python: str, needs: "dict[str, str]", archive: str) -> None:
             f"This notebook needs Python {python} or later, but this is Python {running}.",
             "Install a newer Python and choose it as the kernel, or open the notebook in Colab.",
         )
-    lacking, wheel = _lacking(needs), f"hetlib-{needs['hetlib']}-py3-none-any.whl"
+    wheel = f"hetlib-{needs['hetlib']}-py3-none-any.whl"
     fetch = f"Get {wheel} from the download menu of the book's site, or from your lecturer."
-    wanted = [f"{name}>={needs[name]}" for name in lacking]
-    if "hetlib" in lacking:  # never by its name alone, which on PyPI is not ours
-        wanted = [f"hetlib[notebook] @ {archive}" if archive else f"{wheel}[notebook]"]
-    by_hand = "hetlib" in lacking and not archive
+    # The module alone is no proof of Colab: anyone can install it.
+    if "google.colab" in sys.modules and "COLAB_RELEASE_TAG" in os.environ and _lacking(needs):
+        _install_on_colab(needs, archive, fetch)
 
-    if lacking and "google.colab" in sys.modules:
-        if by_hand and not _wheel_here(needs["hetlib"]):
-            print(fetch, "Then choose it here.", sep="\n")
-            with suppress(Exception):  # some browsers block the button
-                importlib.import_module("google.colab.files").upload()
-        here = _wheel_here(needs["hetlib"])
-        again = f"Run this cell again. If need be, first drag {wheel} into Colab's Files pane."
-        if by_hand and not here:
-            raise NotReady("The wheel has not arrived, or it is an old or damaged one.", again)
-        print("Installing. This can take a minute.")
-        pip = [sys.executable, "-m", "pip", "install", "--quiet", *(here or wanted)]
-        run = subprocess.run(pip, capture_output=True, text=True, errors="replace")
-        if run.returncode:
-            said = [line for line in run.stderr.splitlines() if line and "[notice]" not in line]
-            raise NotReady("The installation failed, and pip said:", *said[-3:], again)
-        lacking = _lacking(needs)
-
-    if lacking:
-        name, found = lacking[0], _installed(lacking[0])
+    for name in _lacking(needs):
+        found, wanted = _installed(name), _requirements(needs, archive)
+        by_hand = f"{wheel}[notebook]"
         raise NotReady(
             f"{name} {found} is too old." if found else f"{name} is not installed in this kernel.",
-            *([fetch, f"Put it, under that name, in {Path.cwd()}"] if by_hand else []),
+            *([] if wanted else [fetch, f"Put it, under that name, in {Path.cwd()}"]),
             "Run this line in a new cell:",
-            "    %pip install " + " ".join(f'"{each}"' for each in wanted),
+            "    %pip install " + " ".join(f'"{each}"' for each in wanted or [by_hand]),
             "Then restart the kernel, and run this cell again.",
         )
     for name in filter(sys.modules.get, needs):
