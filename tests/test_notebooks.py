@@ -1,12 +1,16 @@
 """The exported notebooks, the buttons that offer them, and the cache behind the site."""
 
+import ast
+import json
 import os
 import re
 import subprocess
 import sys
+from base64 import b64decode
 from pathlib import Path
 from urllib.parse import unquote
 
+import matplotlib.pyplot as plt
 import nbformat
 import pytest
 
@@ -14,6 +18,7 @@ from booktools import sources
 from booktools.markup import numbering
 from booktools.markup.plain_markdown import Converter
 from booktools.notebooks import export, lab
+from booktools.notebooks.cells.show_figure import show_figure
 from booktools.running import cache_folder
 from booktools.site import buttons
 
@@ -79,19 +84,46 @@ def test_unknown_markup_is_refused(text):
         Converter(NUMBERS)(text)
 
 
-def test_the_first_cell_says_how_to_get_hetlib(tmp_path):
-    code = export.export(FIRST, NUMBERS, solutions=False).cells[0].source
-    assert f'%pip install "{export.WHEEL}[notebook]"' in code
-    bare = [sys.executable, "-I", "-S", "-c", code]
-    assert b"Missing: hetlib" in subprocess.run(bare, cwd=tmp_path, capture_output=True).stderr
+def test_the_first_cell_is_content_here(capsys):
+    exec(export.export(FIRST, NUMBERS, solutions=False).cells[0].source, {})
+    assert capsys.readouterr().out.startswith("Ready")
 
 
-def test_the_first_cell_refuses_an_older_hetlib(monkeypatch):
-    code = export.export(FIRST, NUMBERS, solutions=False).cells[0].source
-    exec(code, {})
-    monkeypatch.setattr("hetlib.__version__", "1.0.0")
-    with pytest.raises(ImportError, match=r"hetlib 1\.0\.0 is too old"):
-        exec(code, {})
+@each_page
+def test_the_notebook_folds_what_the_site_folds(page):
+    notebook = export.export(page, NUMBERS, solutions=True)
+    first, *cells = sources.code_cells(notebook)
+    assert first.metadata.jupyter.source_hidden
+    written = [c for c in sources.code_cells(sources.read(page)) if "answer" not in sources.tags(c)]
+    for cell, original in zip(cells, written, strict=True):
+        assert original.source.removesuffix("plt.show()") in cell.source
+        if {"check", "hide-input"} & set(sources.tags(original)):
+            assert cell.metadata.jupyter.source_hidden
+            assert cell.metadata.cellView == "form"
+            assert re.match(r"# Run to [^$\n]+\n", cell.source)
+        else:
+            assert "jupyter" not in cell.metadata
+
+
+@each_page
+def test_every_figure_is_given_its_alt_text(page):
+    code = joined(export.export(page, NUMBERS, solutions=True), "code")
+    calls = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Call)]
+    given = [call.args[0].value for call in calls if ast.unparse(call.func) == "show_figure"]
+    figures = [cell for cell in sources.read(page).cells if "mystnb" in cell.metadata]
+    assert given == [c.metadata.mystnb.image.alt for c in figures if "slider(" not in c.source]
+    assert "plt.show" not in code
+
+
+def test_a_figure_is_shown_once_with_its_alt_text(monkeypatch):
+    shown = []
+    monkeypatch.setattr("IPython.display.display", lambda data, raw: shown.append(data))
+    figure, _ = plt.subplots()
+    show_figure('A "hump" where x < 1.')
+    (data,) = shown
+    assert 'alt="A &quot;hump&quot; where x &lt; 1."' in data["text/html"]
+    assert b64decode(data["image/png"]).startswith(b"\x89PNG")
+    assert not plt.fignum_exists(figure.number)  # or the end of the cell would show it again
 
 
 def test_export_does_not_depend_on_the_locale(tmp_path):
@@ -114,6 +146,25 @@ def test_lab_never_overwrites_a_readers_work(tmp_path):
     lab.add_missing_notebooks(tmp_path)
     assert mine.read_text(encoding="utf-8") == "my work"
     assert len(list(tmp_path.rglob("*.ipynb"))) == 2 * len(sources.executable_pages())
+
+
+def test_lab_turns_myst_off_and_keeps_the_readers_settings(tmp_path, monkeypatch):
+    launches = []
+
+    def launch(command, env, **_):
+        launches.append(env["JUPYTER_CONFIG_PATH"].split(os.pathsep))
+        return subprocess.CompletedProcess(command, 0)
+
+    monkeypatch.setattr(subprocess, "run", launch)
+    monkeypatch.setattr(lab, "add_missing_notebooks", lambda folder: None)
+    monkeypatch.setattr(sys, "prefix", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", "")
+    monkeypatch.setenv("JUPYTER_CONFIG_PATH", "mine")
+    lab.main()
+    ((ours, theirs),) = launches
+    settings = json.loads(Path(ours, "labconfig/page_config.json").read_text(encoding="utf-8"))
+    assert settings["disabledExtensions"]["jupyterlab-myst"]
+    assert theirs == "mine"
 
 
 def test_launch_links():

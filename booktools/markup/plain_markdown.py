@@ -91,12 +91,16 @@ def _admonition(match: re.Match[str]) -> str:
         question = _quoted(title, f"{vote.question}\n\n{choices}")
         right = vote.choices[vote.right]
         answer = f"**{right[0].upper()}{right[1:]}.**{vote.answer.removeprefix(f'{right}.')}"
-        return f"{question}\n\n{_folded('Answer', answer)}"
-    return _folded(title, body) if "dropdown" in classes else _quoted(title, body)
+        return f"{question}\n\n{_folded('Answer', answer, secret=True)}"
+    if "dropdown" not in classes:
+        return _quoted(title, body)
+    return _folded(title, body, secret="hint" in classes)
 
 
-def _folded(title: str, body: str) -> str:
-    return f"<details><summary>{title} (click to open)</summary>\n\n{body}\n\n</details>"
+def _folded(title: str, body: str, *, secret: bool) -> str:
+    # jupyterlab-myst typesets nothing in a fold. After a comment it leaves the text outside.
+    comment = "" if secret else "<!-- -->"
+    return f"<details><summary>{title} (click to open)</summary>{comment}\n\n{body}\n\n</details>"
 
 
 def _quoted(title: str, body: str) -> str:
