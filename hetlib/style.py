@@ -22,6 +22,8 @@ HOM: dict[str, Any] = {"color": RED, "linestyle": "--"}
 
 def use() -> None:
     """Apply the book's Matplotlib settings. The white ground keeps figures legible on dark."""
+    # An earlier style may have chosen its colours for another ground, such as white text.
+    mpl.rcParams.update({key: mpl.rcParamsDefault[key] for key in mpl.rcParams if "color" in key})
     mpl.rcParams.update(
         {
             "figure.figsize": (7, 3.6),

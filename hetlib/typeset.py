@@ -11,14 +11,21 @@ import sympy as sp
 from IPython.display import Markdown, Math, display
 from sympy.printing.latex import LatexPrinter
 
-__all__ = ["show", "table"]
+__all__ = ["latex", "show", "table"]
 
 _BAR = r"(?<!\\)\|"
 
 
+def latex(expression: sp.Basic) -> str:
+    """Return the LaTeX of an expression, in the book's notation."""
+    if isinstance(expression, Fraction):
+        expression = sp.Rational(expression)
+    return str(_BookPrinter({"ln_notation": True}).doprint(expression))
+
+
 def show(name: str | sp.Basic, *values: str | sp.Basic) -> None:
     r"""Display ``name = value = ...`` as an equation. A string is taken as LaTeX."""
-    sides = (side if isinstance(side, str) else _latex(side) for side in (name, *values))
+    sides = (side if isinstance(side, str) else latex(side) for side in (name, *values))
     display(Math(" = ".join(sides)))
 
 
@@ -75,12 +82,6 @@ def _has_negative_exponent(factor: sp.Expr) -> bool:
     return bool(terms) and all(term.could_extract_minus_sign() for term in terms)
 
 
-def _latex(expression: sp.Basic) -> str:
-    if isinstance(expression, Fraction):
-        expression = sp.Rational(expression)
-    return str(_BookPrinter({"ln_notation": True}).doprint(expression))
-
-
 def _without_bars(text: str) -> str:
     """Spell a vertical bar another way, since it would end a table's cell."""
     text = re.sub(r"\$.*?\$", lambda formula: re.sub(_BAR, r"\\vert ", formula[0]), text)
@@ -93,7 +94,7 @@ def _entry(value: object, digits: int) -> str:
     if isinstance(value, np.floating | sp.Float | mpmath.mpf):
         value = float(value)
     if isinstance(value, sp.Basic):
-        return f"${_latex(value)}$"
+        return f"${latex(value)}$"
     if not isinstance(value, float):
         text = str(value)
         if re.fullmatch(r"[+-]?\d[\d,]*(\.\d+)?%?", text):  # so that all numbers look alike

@@ -1,6 +1,10 @@
 """Every check passes a true claim and fails a false one."""
 
+import contextlib
+import io
+from decimal import Decimal
 from fractions import Fraction
+from types import MappingProxyType
 
 import matplotlib.figure
 import numpy as np
@@ -130,6 +134,68 @@ def test_a_false_claim_prints_no_tick(capsys):
     assert capsys.readouterr().out == "The values agree to a relative 1e-09.\n"
 
 
+@pytest.mark.parametrize("block", [check.claim, check.quietly])
+@pytest.mark.parametrize(
+    ("fail", "cause"),
+    [
+        (lambda: check.close(1, 2), "Not equal"),
+        (lambda: check.quoted(1, "2"), "the text says 2"),
+        (lambda: check.answer(1, check.fingerprint(2)), "1 is not the answer"),
+    ],
+)
+def test_a_failure_has_its_subject_in_the_message(block, fail, cause):
+    with pytest.raises(AssertionError) as caught, block("Nonsense"):
+        fail()
+    assert str(caught.value).startswith("Nonsense: ")
+    assert cause in str(caught.value)
+
+
+def test_quiet_checks_say_nothing(capsys):
+    with check.quietly("Housekeeping"):
+        check.close(1, 1)
+        check.identity(x, x, what="these")
+        with check.rejects("a falsehood"):
+            check.close(1, 2)
+        with check.claim("A claim within"):
+            check.close(1, 1, what="these")
+    assert capsys.readouterr().out == ""
+    check.close(1, 1)
+    assert capsys.readouterr().out == "The values agree to a relative 1e-09.\n"
+
+
+def test_quiet_checks_add_nothing_to_a_claim_but_can_fail_it(capsys):
+    with check.claim("Outer"):
+        check.quoted(0.5, "0.5")
+        with check.quietly("Inner"):
+            check.quoted(2, "2")
+            check.close(1, 1, what="these")
+    with (
+        pytest.raises(AssertionError, match=r"^Outer: Inner: the text says 3"),
+        check.claim("Outer"),
+        check.quietly("Inner"),
+    ):
+        check.quoted(2, "3")
+    assert capsys.readouterr().out == "✓ Outer: computed afresh as 0.5.\n"
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_a_narrow_output_gets_plain_text(encoding):
+    with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO(), encoding, newline="")) as output:
+        check.close(-1, -1, what="Pólya’s β and mine")
+        with check.claim("A coin"):
+            check.proportion(5050, 10_000, 0.5, what="tosses")
+    output.seek(0)
+    assert output.read().splitlines() == [
+        r"OK Polya's \N{GREEK SMALL LETTER BETA} and mine both give -1.",
+        "OK A coin: 10,000 tosses give 0.505 +/- 0.005, against 0.500.",
+    ]
+
+
+def test_an_identity_is_written_in_the_books_notation(capsys):
+    check.identity(sp.rf(x, y), sp.gamma(x + y) / sp.gamma(x), what="these")
+    assert capsys.readouterr().out == "✓ these both equal $\\left(x\\right)_{y}$.\n"
+
+
 def test_a_claim_must_say_something():
     with pytest.raises(ValueError, match="pass what="), check.claim("Silence"):
         check.close(1, 1)
@@ -139,8 +205,39 @@ def test_a_claim_must_say_something():
     "values", [{"M": 2.5}, {"M": 0}, {"BETA": -1}, {"BETA": np.nan}, {"BETA": "1"}, {"WALL": 2}]
 )
 def test_an_impossible_parameter_is_named(values):
-    with pytest.raises((TypeError, ValueError), match=next(iter(values))):
+    with pytest.raises((TypeError, ValueError), match=next(iter(values))) as caught:
         check.parameters(values)
+    assert caught.value._render_traceback_() == [str(caught.value)]
+
+
+@pytest.mark.parametrize(
+    "kind", [Fraction, Decimal, sp.Rational, sp.Float, np.float32, np.float64, np.longdouble, float]
+)
+def test_parameters_become_plain_numbers(kind):
+    values = {"BETA": kind("0.75"), "M": kind("12"), "WALL": kind("-3"), "SEED": kind("7")}
+    values |= {"KAPPA": np.int8(100), "ALPHA_PLUS": sp.sqrt(4), "other": Fraction(1, 3)}
+    check.parameters(values)
+    assert list(map(repr, values.values())) == [
+        "0.75",
+        "12",
+        "-3",
+        "7",
+        "100",
+        "2",
+        "Fraction(1, 3)",
+    ]
+
+
+@pytest.mark.parametrize("seed", [None, [1, 2], 2**70 + 1, 10**400])
+def test_a_seed_keeps_its_value(seed):
+    values = {"SEED": seed}
+    check.parameters(values)
+    assert values == {"SEED": seed}
+
+
+def test_parameters_that_cannot_be_changed_are_still_checked(capsys):
+    check.parameters(MappingProxyType({"M": 80}))
+    assert "M = 80 is outside" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("ratio", [Fraction, sp.Rational])
@@ -173,7 +270,7 @@ def test_parameters_may_be_exact_numbers(capsys, ratio):
     assert capsys.readouterr().out == ""
     check.parameters({"BETA": ratio(1, 200)})
     assert "BETA = 1/200 is outside the range" in capsys.readouterr().out
-    for m in (ratio(5, 2), 12.0):
+    for m in (ratio(5, 2), 12.5, np.inf, True):
         with pytest.raises(TypeError, match="M must be a whole number"):
             check.parameters({"M": m})
 

@@ -1,4 +1,4 @@
-"""What `hetlib.typeset` and `hetlib.slider` hand to a notebook."""
+"""What `hetlib.typeset`, `hetlib.style` and `hetlib.slider` hand to a notebook."""
 
 import math
 
@@ -6,8 +6,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import sympy as sp
+from matplotlib.colors import to_rgb
+from matplotlib.text import Text
 
-from hetlib import slider, typeset
+from hetlib import slider, style, typeset
 
 
 @pytest.fixture
@@ -63,6 +65,23 @@ def test_a_sliders_still_is_its_starting_frame(shown):
     frames = shown[0]["text/html"].split("<img ")[1:]
     assert [shown[0]["image/png"] in frame for frame in frames] == [False, True, False]
     assert "grey &lt; 0.5" in frames[1]
+
+
+@pytest.mark.parametrize("earlier", plt.style.available)
+def test_figures_are_dark_on_white_after_any_style(earlier):
+    with plt.style.context(earlier):
+        style.use()
+        figure, ax = plt.subplots()
+        (line,) = ax.plot([0, 1], label="walkers")
+        ax.set(title="A race", xlabel="time")
+        ax.annotate("here", (0.5, 0.5))
+        ax.legend()
+        inks = [text.get_color() for text in figure.findobj(Text)]
+        inks += [line.get_color(), ax.spines["left"].get_edgecolor()]
+        assert max(np.mean(to_rgb(ink)) for ink in inks) < 0.5
+        assert to_rgb(figure.get_facecolor()) == to_rgb(ax.get_facecolor()) == (1, 1, 1)
+        assert plt.rcParams["savefig.facecolor"] == "auto"
+        plt.close(figure)
 
 
 a, n, t = sp.symbols("a n t", positive=True)

@@ -6,8 +6,10 @@ values, and `claim` gathers several such reports into one line.
 `quietly` runs checks and says nothing.
 """
 
+from hetlib.check._answers import answer
+from hetlib.check._codes import fingerprint
 from hetlib.check._exact import close, evaluate, identity, quoted, rejects
-from hetlib.check._reader import answer, fingerprint, parameters
+from hetlib.check._parameters import parameters
 from hetlib.check._samples import counts, mean, proportion, same_law, times
 from hetlib.check._verdict import claim, quietly
 

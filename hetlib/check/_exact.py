@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from hetlib._arguments import real, reals, unwrap
 from hetlib._types import Floats, Reals
 from hetlib.check._verdict import gathered, in_a_claim, listed, number, pin, report
+from hetlib.typeset import latex
 
 _SIMPLIFIERS: tuple[Callable[[Any], Any], ...] = (
     sp.expand,
@@ -35,7 +36,7 @@ def identity(left: sp.Expr, right: sp.Expr, *, what: str = "") -> None:
     left, right = (sp.Rational(x) if isinstance(x, Fraction) else x for x in (left, right))
     difference = sp.sympify(left - right)
     holds = any(simplify(difference) == 0 for simplify in _SIMPLIFIERS)
-    shorter = min((sp.latex(side, ln_notation=True) for side in (left, right)), key=len)
+    shorter = min(latex(left), latex(right), key=len)
     clause = f"{what} differ by exactly 0"
     if len(shorter) <= _SHORT_FORMULA:
         clause = f"{what} both equal ${shorter}$"

@@ -1,5 +1,7 @@
 """How a check reports its outcome: on a line of its own, or as a clause of a claim."""
 
+import sys
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -12,9 +14,29 @@ from IPython.display import display
 class _Evidence:
     clauses: list[str] = field(default_factory=list)
     pinned: list[str] = field(default_factory=list)
+    quiet: bool = False
 
 
 _open_claims: list[_Evidence] = []
+_IN_ASCII = {"✓": "OK", "\N{MINUS SIGN}": "-", "±": "+/-", "–": "-", "’": "'"}
+
+
+class Calm(Exception):
+    """A slip in what the reader typed. IPython shows its message alone, with no traceback."""
+
+    def _render_traceback_(self) -> list[str]:
+        return [str(self)]
+
+
+def say(line: str) -> None:
+    """Print a line, in ASCII if the output cannot take it as it is."""
+    try:
+        line.encode(getattr(sys.stdout, "encoding", None) or "utf-8")
+    except UnicodeEncodeError:
+        letters = unicodedata.normalize("NFKD", line.translate(str.maketrans(_IN_ASCII)))
+        line = "".join(letter for letter in letters if not unicodedata.combining(letter))
+        line = line.encode("ascii", "namereplace").decode()
+    print(line)
 
 
 def report(holds: object, success: str, failure: str, clause: str = "") -> None:
@@ -22,7 +44,7 @@ def report(holds: object, success: str, failure: str, clause: str = "") -> None:
     if not holds:
         raise AssertionError(failure)
     if not _open_claims:
-        print(f"✓ {clause}." if clause else success)
+        say(f"✓ {clause}." if clause else success)
     elif clause:
         _open_claims[-1].clauses.append(clause)
 
@@ -87,7 +109,8 @@ def quietly(subject: str) -> Iterator[None]:
     ...     check.quoted(2 / 3, "0.67")
     ...     check.close(0.1 + 0.2, 0.3)
     """
-    with _named(subject):
+    with _named(subject) as evidence:
+        evidence.quiet = True
         yield
 
 
@@ -110,9 +133,11 @@ def claim(subject: str) -> Iterator[None]:
     pinned = list(dict.fromkeys(evidence.pinned))
     if not (evidence.clauses or pinned):
         raise ValueError(f"no check in the claim {subject!r} says what it compares; pass what=")
+    if any(outer.quiet for outer in _open_claims):
+        return
     text = "; ".join(evidence.clauses) or f"computed afresh as {listed(pinned)}"
     line = f"✓ {subject}: {text}."
     if IPython.get_ipython() is None:
-        print(line)
+        say(line)
     else:
         display({"text/markdown": f"✓ **{subject}:** {text}.", "text/plain": line}, raw=True)
