@@ -16,6 +16,7 @@ from scipy import stats
 
 import hetlib
 from hetlib import check, symbols
+from hetlib.check import _codes, _second_look
 from hetlib.symbols import N, alpha, alpha_m, alpha_p, beta, gamma, gamma_m, gamma_p, k, n, q, t
 
 x, j = sp.Symbol("x"), sp.Symbol("j", integer=True)
@@ -85,6 +86,53 @@ def test_the_near_misses_of_a_released_formula_are_wrong(code, text):
         assert not any(word in line for word in ("right", "sign", "upside", "close", "percent"))
 
 
+def test_the_table_of_second_codes():
+    table = {}
+    for code, text in FORMULAS.items():
+        formula = typed(text, BOOK)
+        point = {y: _codes.stand_in(y.name, y.is_integer) for y in formula.free_symbols}
+        if moved := {y: _second_look.POINT[y.name] for y in point if y.name in _second_look.POINT}:
+            table[code] = next(_codes.codes(float(formula.subs(point | moved)), True, reach=0))
+    assert table == _second_look.CODES
+
+
+@pytest.mark.parametrize(
+    ("code", "text"),
+    [
+        ("00b96134", "(-gamma_p / gamma_m) ** k"),
+        ("00b96134", "(gamma_p / gamma_m) ** 6"),
+        ("8dc2076b", "Abs(gamma_p - gamma_m) / sqrt(t * (gamma_p + gamma_m) ** 3)"),
+        ("7569d08b", "beta / (n * alpha_p - 1)"),
+        ("53586358", "(n + 4) / (n * (n + 1))"),
+        ("7bc7314e", "beta * N / (alpha - 1)"),
+    ],
+)
+def test_a_formula_that_is_right_at_one_point_is_wrong(code, text):
+    assert check.fingerprint(typed(text, BOOK)) == code
+    for names in (BOOK, PLAIN):
+        assert "is not the answer" in reply(typed(text, names), code)
+        assert "wrong sign" not in reply(-typed(text, names), code)
+
+
+@pytest.mark.parametrize(
+    ("code", "text"),
+    [
+        ("00b96134", "(q / (1 - q)) ** k"),
+        ("00b96134", "exp(k * (log(gamma_p) - log(gamma_m)))"),
+        ("8dc2076b", "(2 * q - 1) / sqrt(gamma * t)"),
+        ("33ddf279", "x ** Abs(k) * (1 - x) / (1 + x)"),
+        ("cd2e094c", "1 / (alpha + 1)"),
+        ("b8b29cd7", "4 * n * alpha_p * alpha_m * (alpha + n) / (alpha**2 * (alpha + 1))"),
+        ("53586358", "m * factorial(n - 1) / factorial(n + 1)"),
+        ("7569d08b", "beta * Gamma(N * alpha_p - 1) / Gamma(N * alpha_p)"),
+        ("df487a5f", "(alpha + m) / (beta * (m + 1))"),
+    ],
+)
+def test_a_released_formula_as_a_student_might_derive_it(code, text):
+    for names in (BOOK, PLAIN):
+        assert reply(typed(text, names), code) == "right"
+
+
 @pytest.mark.parametrize(
     "value",
     [
@@ -148,7 +196,7 @@ def test_a_formula_in_any_form(value, meant):
         (sp.oo, THIRD, "another look"),
         (sp.Rational(1, 3) + sp.exp(-1000 / t), THIRD, "with no t in it"),
         (abs(x) / x / 3, THIRD, "with no x in it"),
-        (t / (beta + x), SHARE, "in terms of beta, t and x"),
+        (t / (beta + alpha_p), SHARE, "symbols: alpha_p, beta and t"),
         (0.33 * t, check.fingerprint(t / 3), "write that constant exactly"),
         (0.334 * t, check.fingerprint(t / 3), "write that constant exactly"),
         (1.5 - 0.347 / N, "9acbbf20", "write that constant exactly"),

@@ -15,7 +15,7 @@ from IPython.core.interactiveshell import ExecutionResult
 from sympy.core.function import AppliedUndef
 
 from hetlib._arguments import is_real
-from hetlib.check import _readings
+from hetlib.check import _readings, _second_look
 from hetlib.check._codes import as_expression, codes, is_of_a_number, judged
 from hetlib.check._verdict import Calm, listed, report, say
 
@@ -50,7 +50,7 @@ def answer(value: object, code: str) -> None:
         return say("Put your answer in place of the three dots, and run this cell again.")
     kind: type[WrongAnswer] = UnreadableAnswer
     with suppress(Exception):  # SymPy and mpmath fail in many ways, and each gets a reply below
-        if code in codes(*judged(value)):
+        if code in codes(*judged(value)) and code not in _second_look.CODES:
             return report(True, "Correct.", "")
         kind = WrongAnswer
     here = inspect.currentframe()
@@ -91,23 +91,30 @@ def _reply(value: object, code: str, caller: FrameType | None) -> str:
             expression = _readings.without_idle_symbols(expression)
         if symbols := {str(x) for x in expression.free_symbols}:
             expression = _readings.with_fractions(expression)
-        found = _readings.values(expression)
+        found = _readings.values(expression, {})
+        looks = {code: found}
+        if second := _second_look.CODES.get(code):
+            looks[second] = _readings.values(expression, _second_look.POINT)
     except Exception:
         return "SymPy cannot find a value for this. Work out what is left in it, and try again."
 
-    def is_near(factor: float, reach: int = 1, among: list[complex] = found) -> bool:
-        real = (x.real for x in among if not x.imag)
-        return any(code in codes(factor * x, bool(symbols), reach) for x in real)
+    def is_near(factor: float, reach: int = 1, inverted: bool = False) -> bool:
+        def fits(x: complex, wanted: str) -> bool:
+            x = 1 / x if inverted and x else x
+            return not x.imag and wanted in codes(factor * x.real, bool(symbols), reach)
+
+        return all(any(fits(x, wanted) for x in look) for wanted, look in looks.items())
 
     if is_near(1):
         return ""
     number = found[0]
+    as_typed = sorted(name.replace("_+", "_p").replace("_-", "_m") for name in symbols)
     subject = "This formula" if symbols else "This"
     if cmath.isfinite(number) and not (symbols or number.imag or expression.has(sp.Integral)):
         subject = f"{number.real:.6g}"
     if symbols and is_near(-1):
         advice = "It has the wrong sign."
-    elif symbols and is_near(1, among=[1 / x for x in found if x]):
+    elif symbols and is_near(1, inverted=True):
         advice = "It is upside down."
     elif slip := _slip(caller, code, symbols):
         advice = slip
@@ -118,11 +125,11 @@ def _reply(value: object, code: str, caller: FrameType | None) -> str:
     elif number.imag:
         advice = "It takes a complex value: look for a root or a logarithm of something negative."
     elif symbols and is_of_a_number(code):
-        advice = f"The answer is a number, with no {listed(sorted(symbols))} in it."
+        advice = f"The answer is a number, with no {listed(as_typed)} in it."
     elif symbols and expression.has(sp.Float):
         advice = "If a decimal in it is rounded, write that constant exactly."
     elif symbols:
-        advice = f"It is in terms of {listed(sorted(symbols))}: check those, then your working."
+        advice = f"Check your working, and its choice of symbols: {listed(as_typed)}."
     elif is_near(1, _CLOSE):
         advice = "It is close, within about 5%: check your working, and keep three figures."
     elif is_near(-1, _CLOSE):

@@ -6,6 +6,7 @@ Notebooks in circulation hold these codes, so the way in which one is made must 
 import hashlib
 import math
 from collections.abc import Iterator
+from functools import cache
 
 import sympy as sp
 
@@ -33,6 +34,7 @@ def codes(number: float, of_formula: bool, reach: int = 1) -> Iterator[str]:
         yield _digest(f"{of_formula} {number > 0} {cell + shift}")
 
 
+@cache
 def is_of_a_number(code: str) -> bool:
     """Tell whether a code is that of 0, an infinity, or a number of size 1e-30 to 1e30."""
     reach = round(math.log(1e30) / _NUMBER_CELL)

@@ -41,10 +41,12 @@ def book_name(name: str) -> str:
     return name
 
 
-def _definitions() -> Iterator[dict[str, float]]:
+def _definitions(moved: Mapping[str, float]) -> Iterator[dict[str, float]]:
     """Yield the values that symbols take if the answer was stated in others that define them."""
     names = ("alpha_+", "alpha_-", "gamma_+", "gamma_-", "alpha", "delta")
-    alpha_p, alpha_m, gamma_p, gamma_m, alpha, delta = (stand_in(name, False) for name in names)
+    alpha_p, alpha_m, gamma_p, gamma_m, alpha, delta = (
+        moved.get(name, stand_in(name, False)) for name in names
+    )
     gamma = gamma_p + gamma_m
     yield {"alpha": alpha_p + alpha_m, "delta": alpha_p - alpha_m}
     yield {"alpha_+": (alpha + delta) / 2, "alpha_-": (alpha - delta) / 2}
@@ -61,11 +63,14 @@ def _value(expression: sp.Expr, point: Mapping[sp.Symbol, float]) -> complex:
     return number.real if abs(number.imag) <= 1e-12 * abs(number.real) else number
 
 
-def values(expression: sp.Expr) -> list[complex]:
-    """Return an expression's value in the book's symbols, and under the book's definitions."""
+def values(expression: sp.Expr, moved: Mapping[str, float]) -> list[complex]:
+    """Return an expression's value in the book's symbols, and under the book's definitions.
+
+    Each symbol takes its stand-in, unless `moved` gives it another value.
+    """
     names = {x: book_name(str(x)) for x in expression.free_symbols}
-    own = {x: stand_in(name, name in _WHOLE) for x, name in names.items()}
-    points = [{x: given.get(names[x], own[x]) for x in own} for given in _definitions()]
+    own = {x: moved.get(name, stand_in(name, name in _WHOLE)) for x, name in names.items()}
+    points = [{x: given.get(names[x], own[x]) for x in own} for given in _definitions(moved)]
     found = [_value(expression, own)]
     for point in points:
         if point != own:
