@@ -271,7 +271,7 @@ def test_a_kernel_shows_one_line():
         "check.answer('4/15', '055584d3')": "This is text",
         "check.answer(2^3, 'cffd9313')": "a power is written with **",
         "BETA = -1\ncheck.parameters(globals())": "BETA cannot be -1",
-        f"rate = beta / t\nbeta = 2\ncheck.answer(t / (beta + t), '{SHARE}')": "beta now holds a",
+        f"beta = 2\ncheck.answer(t / (beta + t), '{SHARE}')": "beta now holds a",
     }
     notebook = notebook_of(*hints, f"check.answer(t^2, '{SHARE}')")
     NotebookClient(notebook, allow_errors=True, kernel_name="python3").execute()

@@ -14,6 +14,7 @@ import sympy as sp
 from IPython.core.interactiveshell import ExecutionResult
 from sympy.core.function import AppliedUndef
 
+from hetlib import symbols as book_symbols
 from hetlib._arguments import is_real
 from hetlib.check import _readings, _second_look
 from hetlib.check._codes import as_expression, codes, is_of_a_number, judged
@@ -169,10 +170,13 @@ def _slip(caller: FrameType | None, code: str, symbols: set[str]) -> str:
     line = linecache.getline(caller.f_code.co_filename, caller.f_lineno)
     if re.match(r"[^#\"']*\^", line):
         return _POWER
-    # A symbol that has lost its name lives on in the formulas that were built from it.
+    # A lost symbol lives on in the formulas built from it, or is the book's, named in this cell.
+    words = re.findall(r"\w+", "".join(linecache.getlines(caller.f_code.co_filename)))
+    named = (getattr(book_symbols, word) for word in words if word in book_symbols.__all__)
     names = {**caller.f_globals, **caller.f_locals}
     formulas = (value for value in names.values() if isinstance(value, sp.Expr))
     known = {x for formula in formulas for x in formula.atoms(sp.Symbol)}
+    known |= {x for x in named if isinstance(x, sp.Symbol) and str(x) not in map(str, known)}
     by_name = {str(x): x for x in sorted(known, key=lambda x: len(x.assumptions0))}
     lost = {
         name: by_name[spelling]
