@@ -4,6 +4,7 @@ import cmath
 import inspect
 import linecache
 import re
+import sys
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from types import FrameType
@@ -14,7 +15,6 @@ import sympy as sp
 from IPython.core.interactiveshell import ExecutionResult
 from sympy.core.function import AppliedUndef
 
-from hetlib import symbols as book_symbols
 from hetlib._arguments import is_real
 from hetlib.check import _readings, _second_look
 from hetlib.check._codes import as_expression, codes, is_of_a_number, judged
@@ -172,7 +172,8 @@ def _slip(caller: FrameType | None, code: str, symbols: set[str]) -> str:
         return _POWER
     # A lost symbol lives on in the formulas built from it, or is the book's, named in this cell.
     words = re.findall(r"\w+", "".join(linecache.getlines(caller.f_code.co_filename)))
-    named = (getattr(book_symbols, word) for word in words if word in book_symbols.__all__)
+    imported = sys.modules.get("hetlib.symbols")  # None if the notebook makes its own symbols
+    named = (getattr(imported, word, None) for word in words)
     names = {**caller.f_globals, **caller.f_locals}
     formulas = (value for value in names.values() if isinstance(value, sp.Expr))
     known = {x for formula in formulas for x in formula.atoms(sp.Symbol)}
