@@ -3,6 +3,7 @@
 import base64
 import html
 import io
+import math
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
@@ -16,6 +17,10 @@ from PIL import Image
 __all__ = ["slider"]
 
 _Value = TypeVar("_Value")
+
+_PRINT_DPI = 200
+_GUTTER = 24  # pixels between stills
+_ROW_HEIGHT = 0.65  # of the figure's, when the stills take more than one row
 
 # Handlers are inline so that they also run in a notebook, which ignores script order.
 # The attribute data-lm-suppress-shortcuts stops JupyterLab from taking the arrow keys.
@@ -46,23 +51,26 @@ def slider(
     *,
     alt: str,
     start: int = 0,
+    stills: Sequence[_Value] = (),
 ) -> None:
     """Display `figure` once for each of `values`, behind a slider and a play button.
 
     `update(value)` changes the figure and returns a short label such as ``"N = 100"``.
-    Frame number `start` shows first, and is the still picture in print.
+    Frame number `start` shows first. Print and slides show a frame for each of the values in
+    `stills`, two to a row, or else frame `start` alone.
     """
     if not 0 <= start < len(values):
         raise ValueError(f"start must index one of the {len(values)} values, got {start}")
     plt.close(figure)
     canvas = FigureCanvasAgg(figure)
+    engine = figure.get_layout_engine()
     update(values[start])
     canvas.draw()
     figure.set_layout_engine("none")  # so that the axes stand still from frame to frame
     labels, pictures = [], []
     for value in values:
         labels.append(html.escape(update(value)))
-        pictures.append(_png(canvas))
+        pictures.append(_png(_picture(canvas)))
 
     frames = "".join(
         f'<img src="data:image/png;base64,{picture}" alt="{html.escape(alt)} {label}" '
@@ -80,13 +88,46 @@ def slider(
         f'data-lm-suppress-shortcuts="true" style="flex:1" oninput="{_SHOW}">'
         f'<output style="min-width:9em">{labels[start]}</output></div></div>'
     )
-    display({"text/html": page, "image/png": pictures[start], "text/plain": alt}, raw=True)
+    still = pictures[start]
+    if len(stills):
+        figure.set_layout_engine(engine or "tight")
+        still = _png(_side_by_side(canvas, update, stills))
+    display({"text/html": page, "image/png": still, "text/plain": alt}, raw=True)
 
 
-def _png(canvas: FigureCanvasAgg) -> str:
-    """Return the canvas as a base64 PNG. A palette makes it about a third of the size."""
+def _side_by_side(
+    canvas: FigureCanvasAgg, update: Callable[[_Value], str], values: Sequence[_Value]
+) -> Image.Image:
+    """Draw each frame afresh on a smaller figure, so that its lettering keeps its size."""
+    figure, columns = canvas.figure, min(len(values), 2)
+    rows = math.ceil(len(values) / columns)
+    (width, height), dpi = figure.get_size_inches(), figure.dpi
+    heading = figure.get_suptitle()
+    figure.set_size_inches(width / columns, height * (_ROW_HEIGHT if rows > 1 else 1))
+    figure.set_dpi(_PRINT_DPI)
+    across, down = (side + _GUTTER for side in canvas.get_width_height())
+    sheet = Image.new("RGB", (columns * across - _GUTTER, rows * down - _GUTTER), "white")
+    for place, value in enumerate(values):
+        label = update(value)
+        titles = [figure.get_suptitle(), *(ax.get_title() for ax in figure.axes)]
+        unlabelled = not any(label in title for title in titles)
+        if unlabelled:
+            figure.suptitle(f"{titles[0]}\n{label}".strip(), size="medium", weight="bold")
+        sheet.paste(_picture(canvas), (place % columns * across, place // columns * down))
+        if unlabelled:
+            figure.suptitle(heading)
+    figure.set_size_inches(width, height)
+    figure.set_dpi(dpi)
+    return sheet
+
+
+def _picture(canvas: FigureCanvasAgg) -> Image.Image:
     canvas.draw()
-    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def _png(picture: Image.Image) -> str:
+    """Return a picture as a base64 PNG. A palette makes it about a third of the size."""
     file = io.BytesIO()
     picture.quantize(128, Image.Quantize.MAXCOVERAGE).save(file, "png")
     return base64.b64encode(file.getvalue()).decode()

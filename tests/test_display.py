@@ -1,11 +1,14 @@
 """What `hetlib.typeset` and `hetlib.slider` hand to a notebook."""
 
+import base64
+import io
 import math
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import sympy as sp
+from PIL import Image
 
 from hetlib import slider, typeset
 
@@ -63,6 +66,41 @@ def test_a_sliders_still_is_its_starting_frame(shown):
     frames = shown[0]["text/html"].split("<img ")[1:]
     assert [shown[0]["image/png"] in frame for frame in frames] == [False, True, False]
     assert "grey &lt; 0.5" in frames[1]
+
+
+@pytest.mark.parametrize("greys", [[0.2], [0.8, 0.2], [0.2, 0.4, 0.6], [0.0, 0.2, 0.6, 0.8]])
+def test_stills_are_read_from_left_to_right_and_leave_the_slider_alone(shown, greys):
+    for stills in ((), np.array(greys)):
+        figure, ax = plt.subplots(figsize=(6, 3), layout="constrained")
+
+        def update(value, ax=ax):
+            ax.set_facecolor(str(value))
+            return f"grey {value}"
+
+        slider.slider(figure, update, [0.0, 0.5, 1.0], alt="A square.", stills=stills)
+    assert shown[1]["text/html"] == shown[0]["text/html"]
+    assert list(figure.get_size_inches()) == [6, 3]
+    sheet = np.asarray(Image.open(io.BytesIO(base64.b64decode(shown[1]["image/png"]))).convert("L"))
+    rows = np.array_split(sheet, 1 if len(greys) < 3 else 2)
+    frames = [frame for row in rows for frame in np.array_split(row, min(len(greys), 2), axis=1)]
+    middles = [frame[len(frame) // 2, frame.shape[1] // 2] / 255 for frame in frames]
+    assert middles == pytest.approx(greys + [1] * (len(greys) == 3), abs=0.02)
+
+
+@pytest.mark.parametrize("titled", [False, True])
+def test_each_still_carries_its_own_label_once(shown, titled):
+    figure, ax = plt.subplots()
+    drawn = []
+    figure.canvas.mpl_connect(
+        "draw_event", lambda _: drawn.append(figure.get_suptitle() + ax.get_title())
+    )
+
+    def update(value):
+        ax.set_title(f"N = {value}" if titled else "")
+        return f"N = {value}"
+
+    slider.slider(figure, update, [1, 10, 100], alt="Nothing.", stills=[100, 1])
+    assert drawn[-2:] == ["N = 100", "N = 1"]
 
 
 a, n, t = sp.symbols("a n t", positive=True)

@@ -1,8 +1,12 @@
-"""What `make pdf` says when TeX is missing, and what it finds in TeX's log."""
+"""What print adds to the book, and what `make pdf` makes of TeX's log, or of its absence."""
+
+import math
 
 import pytest
+from docutils import nodes
+from docutils.core import publish_doctree
 
-from booktools.print import pdf, tex
+from booktools.print import imports, layout, pdf, tex
 
 FAULTS = [
     "Missing character: There is no \u2603 (U+2603) in font FreeSerif!",
@@ -25,3 +29,37 @@ def test_it_says_what_to_install(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(SystemExit, match=r"(?s)needs latexmk and xelatex.*apt-get install"):
         pdf.main()
+
+
+def test_only_the_imports_that_printed_cells_need_are_listed():
+    first = ["import math as m\nimport os\nfrom math import e, pi", "os.sep, e", "m.sin(pi)"]
+    second = ["from math import tau, inf", "from json import dumps\ndumps(tau)", "inf = e = 1"]
+    modules = imports.needed([(first, first[2:]), (second, second[1:2])])
+    assert imports.as_code(modules) == "import math as m\nfrom math import pi, tau"
+
+
+def test_a_long_import_is_wrapped_and_still_runs():
+    names = [name for name in dir(math) if not name.startswith("_")]
+    code, found = imports.as_code({"math": names}), {}
+    exec(code, {}, found)
+    assert list(found) == names
+    assert max(map(len, code.splitlines())) < 80
+
+
+def test_a_name_with_two_meanings_is_refused():
+    pages = [([f"from {module} import pi"], ["pi"]) for module in ("math", "sympy")]
+    with pytest.raises(ValueError, match="pi is imported from two places"):
+        imports.needed(pages)
+
+
+def test_a_votes_answer_leaves_its_box_for_a_footnote():
+    book = publish_doctree(
+        ".. admonition:: Predict, then run\n\n   Which?\n\n"
+        "   **Vote:** one / :math:`a / b` of it / none\n\n   **Answer:** none. *Because*.\n"
+    )
+    layout.footnote_answers(book)
+    assert [part.astext() for part in book.findall(nodes.paragraph)] == [
+        "Which?",
+        r"\begin{ballot}Vote:\choice{ one}\choice{a / b of it}\choice{none}"
+        r"\answer{Answer: none. Because.}\end{ballot}",
+    ]

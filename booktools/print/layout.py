@@ -5,7 +5,9 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
 
-from booktools.markup import numbering
+from booktools.markup import numbering, votes
+from booktools.print import imports
+from booktools.site.votes import predictions
 
 _LONG_TABLE = 30  # rows; past this, Sphinx's LaTeX tables no longer wrap their text
 # The class of a box on the site, and its look in latex/book.sty.
@@ -26,13 +28,30 @@ def _fit_tables(book: nodes.document) -> None:
                 entry.clear()
 
 
+def footnote_answers(book: nodes.document) -> None:
+    """Give each choice of a vote a box to tick, and send the answer to the foot of the page."""
+    for line, answer in predictions(book):
+        label = next(iter(line.findall(nodes.strong)))
+        ballot: list[nodes.Node] = [_latex(r"\begin{ballot}"), label, _latex(r"\choice{")]
+        for part in line.children[line.index(label) + 1 :]:
+            if isinstance(part, nodes.Text):  # a slash within mathematics divides no choices
+                first, *others = part.split(votes.BETWEEN_CHOICES)
+                ballot.append(nodes.Text(first))
+                for text in others:
+                    ballot += [_latex(r"}\choice{"), nodes.Text(text)]
+            else:
+                ballot.append(part)
+        answer.parent.remove(answer)
+        line[:] = [*ballot, _latex(r"}\answer{"), *answer.children, _latex(r"}\end{ballot}")]
+
+
 def _style_boxes(book: nodes.document) -> None:
     for box in list(book.findall(nodes.Element)):
         if look := next((_LOOKS[name] for name in _LOOKS if name in box["classes"]), None):
             frame = nodes.container("", classes=[look])
             box.parent.replace(box, frame)
             frame += box
-        elif isinstance(box, nodes.title) and box.astext() == "Predict, then run":
+        elif isinstance(box, nodes.title) and box.astext() == votes.TITLE:
             box.children = [nodes.Text("Predict, then read on")]
 
 
@@ -58,5 +77,5 @@ def _move_solutions(book: nodes.document) -> None:
 
 def prepare(app: Sphinx, book: nodes.document, name: str) -> None:
     if app.builder.format == "latex":
-        for step in (_fit_tables, _style_boxes, _move_solutions):
+        for step in (imports.explain, _fit_tables, footnote_answers, _style_boxes, _move_solutions):
             step(book)
