@@ -5,6 +5,7 @@ import math
 import pytest
 from docutils import nodes
 from docutils.core import publish_doctree
+from sphinx import addnodes
 
 from booktools.print import imports, layout, pdf, tex
 
@@ -60,6 +61,23 @@ def test_a_votes_answer_leaves_its_box_for_a_footnote():
     layout.footnote_answers(book)
     assert [part.astext() for part in book.findall(nodes.paragraph)] == [
         "Which?",
-        r"\begin{ballot}Vote:\choice{ one}\choice{a / b of it}\choice{none}"
-        r"\answer{Answer: none. Because.}\end{ballot}",
+        r"\begin{ballot}Vote:\answer{Answer: none. Because.}"
+        r"\choice{} one\choice{}a / b of it\choice{}none\end{ballot}",
     ]
+
+
+@pytest.mark.parametrize(
+    ("words", "kind", "target", "added"),
+    [
+        ("a later chapter", "std-doc", {"refuri": "%there"}, r"\onpage{there::doc}"),
+        ("sum", "std-ref", {"refuri": "%there#sums"}, r"\onpage{there:sums}"),
+        ("above", "std-ref", {"refid": "sums"}, r"\onpage{here:sums}"),
+        ("Chapter 5", "std-doc", {"refuri": "%there"}, ""),
+        ("twin", "std-term", {"refuri": "%glossary#twin"}, ""),
+    ],
+)
+def test_a_link_that_names_no_place_gets_a_page_number(words, kind, target, added):
+    link = nodes.reference("", "", nodes.inline("", words, classes=[kind]), **target)
+    page = addnodes.start_of_file("", nodes.paragraph("", "", link), docname="here")
+    layout.add_page_numbers(page)
+    assert page.astext() == words + added

@@ -15,8 +15,8 @@ from booktools import sources
 _WIDTH = 76
 _SYMBOLS = "hetlib.symbols"
 _OPENING = (
-    "The code in print derives the results. The code that draws the figures and runs the checks "
-    "is left out. Each chapter starts afresh from these imports, and its solutions carry on from "
+    "The code that draws the figures and runs the checks is left out of print, and the rest does "
+    "not need it. Each chapter starts afresh from these imports, and its solutions carry on from "
     "its last cell."
 )
 _CLOSING = (
@@ -97,7 +97,7 @@ def explain(book: nodes.document) -> None:
     )
     code = as_code(modules)
     section = [
-        nodes.raw("", r"\section*{Names in the code}", format="latex"),
+        nodes.raw("", r"\namesinthecode", format="latex"),
         _paragraph(_OPENING),
         nodes.literal_block(code, code, language="python"),
         _paragraph(_CLOSING),

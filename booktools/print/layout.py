@@ -1,5 +1,7 @@
 """Rearrange the book for paper."""
 
+import re
+
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
@@ -32,17 +34,36 @@ def footnote_answers(book: nodes.document) -> None:
     """Give each choice of a vote a box to tick, and send the answer to the foot of the page."""
     for line, answer in predictions(book):
         label = next(iter(line.findall(nodes.strong)))
-        ballot: list[nodes.Node] = [_latex(r"\begin{ballot}"), label, _latex(r"\choice{")]
+        ballot: list[nodes.Node] = [_latex(r"\begin{ballot}"), label, _latex(r"\answer{")]
+        ballot += [*answer.children, _latex(r"}\choice{}")]
         for part in line.children[line.index(label) + 1 :]:
             if isinstance(part, nodes.Text):  # a slash within mathematics divides no choices
                 first, *others = part.split(votes.BETWEEN_CHOICES)
                 ballot.append(nodes.Text(first))
                 for text in others:
-                    ballot += [_latex(r"}\choice{"), nodes.Text(text)]
+                    ballot += [_latex(r"\choice{}"), nodes.Text(text)]
             else:
                 ballot.append(part)
         answer.parent.remove(answer)
-        line[:] = [*ballot, _latex(r"}\answer{"), *answer.children, _latex(r"}\end{ballot}")]
+        line[:] = [*ballot, _latex(r"\end{ballot}")]
+        box = line.parent
+        box.parent.insert(box.parent.index(box), _latex(r"\roomforvote"))
+
+
+def add_page_numbers(book: nodes.document) -> None:
+    """Say where a link such as "a later chapter" leads, unless its words hold a number."""
+    for link in list(book.findall(nodes.reference)):
+        kinds = {kind for part in link.findall(nodes.inline) for kind in part["classes"]}
+        if kinds & {"std-doc", "std-ref"} and not re.search(r"\d", link.astext()):
+            page, _, anchor = link.get("refuri", "").removeprefix("%").partition("#")
+            label = f"{page or _page_of(link)}:{anchor or link.get('refid', ':doc')}"
+            link.parent.insert(link.parent.index(link) + 1, _latex(rf"\onpage{{{label}}}"))
+
+
+def _page_of(node: nodes.Element) -> str:
+    while not isinstance(node, addnodes.start_of_file | nodes.document):
+        node = node.parent
+    return str(node["docname"])
 
 
 def _style_boxes(book: nodes.document) -> None:
@@ -77,5 +98,12 @@ def _move_solutions(book: nodes.document) -> None:
 
 def prepare(app: Sphinx, book: nodes.document, name: str) -> None:
     if app.builder.format == "latex":
-        for step in (imports.explain, _fit_tables, footnote_answers, _style_boxes, _move_solutions):
+        imports.explain(book)
+        for step in (
+            _fit_tables,
+            footnote_answers,
+            add_page_numbers,
+            _style_boxes,
+            _move_solutions,
+        ):
             step(book)
