@@ -1,12 +1,14 @@
 """What print adds to the book, and what `make pdf` makes of TeX's log, or of its absence."""
 
 import math
+import re
 
 import pytest
 from docutils import nodes
 from docutils.core import publish_doctree
 from sphinx import addnodes
 
+from booktools import sources
 from booktools.print import imports, layout, pdf, tex
 
 FAULTS = [
@@ -81,3 +83,10 @@ def test_a_link_that_names_no_place_gets_a_page_number(words, kind, target, adde
     page = addnodes.start_of_file("", nodes.paragraph("", "", link), docname="here")
     layout.add_page_numbers(page)
     assert page.astext() == words + added
+
+
+def test_every_slider_names_its_frames_for_print():
+    text = "\n".join(page.read_text(encoding="utf-8") for page in sources.pages())
+    calls = re.findall(r"(?ms)^slider\(.*?^```", text)
+    assert calls
+    assert [call for call in calls if "stills=" not in call] == []
