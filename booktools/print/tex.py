@@ -26,7 +26,8 @@ def faults(log: str, *, slides: bool = False) -> list[str]:
     found = re.findall(r"Missing character.*|.*(?:[Rr]eference|Citation) .* undefined.*", log)
     boxes = "[hv]box" if slides else "hbox"
     overfull = re.findall(rf"(Overfull \\{boxes} \(([\d.]+)pt too .*)", log)
-    return found + [line for line, points in overfull if float(points) > _POINTS_OF_OVERHANG]
+    allowed = 1 if slides else _POINTS_OF_OVERHANG  # a slide has no margin to spare
+    return found + [line for line, points in overfull if float(points) > allowed]
 
 
 def compile_file(source: Path, *, slides: bool = False) -> list[str]:

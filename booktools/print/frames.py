@@ -1,0 +1,139 @@
+"""Lay a chapter's argument out on Beamer frames, in pandoc's Markdown."""
+
+import base64
+import re
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+from nbformat import NotebookNode
+from PIL import Image
+
+from booktools import sources
+from booktools.markup import numbering, votes
+from booktools.markup.plain_markdown import Converter
+from booktools.print import notation, outline, prose
+from booktools.print.outline import Kind, Passage
+
+_MODELS = ("def-walker", "def-population")
+_TALL = 0.62  # height over width, past which a caption goes beside its figure
+_EQUATION = re.compile(r"\s*\$\$(\\begin\{equation\*\}.*?\\end\{equation\*\})\$\$")
+_SOURCE_LINE = re.compile(r"\n\n\*([^*\n]+)\*\Z")  # a box's last words: its number in the paper
+
+
+def _plain(text: str) -> str:
+    return Converter(numbering.of_book())(text)
+
+
+def _latex(code: str) -> str:
+    return f"`{code}`{{=latex}}"
+
+
+def _block(code: str) -> str:
+    return f"```{{=latex}}\n{code}\n```"
+
+
+def _frame(title: str, *parts: str, subtitle: str = "", may_run_on: bool = True) -> str:
+    # An equation joins the paragraph that leads to it, so that no frame ends between them.
+    body = _EQUATION.sub(lambda found: f" {_latex(found[1])}", "\n\n".join(parts))
+    if subtitle:
+        body = _latex(r"\framesubtitle{") + subtitle + _latex("}") + f"\n\n{body}"
+    return f"## {title}{' {.allowframebreaks}' if may_run_on else ''}\n\n{body}"
+
+
+def _name(box: Passage) -> str:
+    return f"{Converter(numbering.of_book()).box_name(box.label)} ({box.title})"
+
+
+def _box(box: Passage) -> str:
+    statement, *source = _SOURCE_LINE.split(_plain(box.text))
+    return _frame(_name(box), statement, subtitle="".join(source).removesuffix("."))
+
+
+def _model(page: Path, argument: list[Passage]) -> Iterator[str]:
+    """Recall the fullest model that an earlier chapter has defined, and the shared symbols."""
+    chapters = sources.numbered_pages()
+    earlier = (sources.read(each) for each in chapters[: min(chapters.index(page), len(_MODELS))])
+    boxes = [box for each in earlier for box in outline.passages(each) if box.label in _MODELS]
+    for box in boxes[-1:]:
+        yield _frame("The model", _SOURCE_LINE.sub("", _plain(box.text)), subtitle=_name(box))
+        used = notation.used_in(" ".join(each.text for each in argument), known=box.text)
+        entries = (_latex(r"\symbolentry{") + f"{name}{_latex('}')} {means}" for name, means in used)
+        if used:
+            yield _frame("Symbols", _block(r"\small\parskip=2pt"), *entries)
+
+
+def _proof(proof: Passage, box: Passage | None) -> str:
+    """Make a step of each paragraph, with its equation and whatever finishes the sentence."""
+    text = re.sub(r"\n\n(?=\$\$|[a-z])", " ", _plain(proof.text))
+    steps = (f"{number}. {step}" for number, step in enumerate(text.split("\n\n"), 1))
+    return _frame("Proof", *steps, subtitle=_name(box) if box else "")
+
+
+def _vote(prediction: Passage) -> Iterator[str]:
+    vote = votes.parse(_plain(prediction.text))
+    choices = [f"({chr(ord('A') + at)})  {choice}" for at, choice in enumerate(vote.choices)]
+    large = _block(r"\large")
+    yield _frame("Vote", large, vote.question, "\n".join(choices), may_run_on=False)
+    right = f"**{choices[vote.right]}**"
+    reason = vote.answer.removeprefix(f"{vote.choices[vote.right]}. ")
+    yield _frame("Answer", large, right, *prose.sentences(reason), may_run_on=False)
+
+
+def _figure(passage: Passage, folder: Path) -> str:
+    file = folder / f"{passage.label}.png"
+    file.write_bytes(base64.b64decode(passage.picture))
+    with Image.open(file) as image:
+        command = "tallfigure" if image.height > _TALL * image.width else "bookfigure"
+    caption = " ".join(_plain(passage.text).split())
+    return _frame(
+        passage.heading,
+        _block(rf"\begin{{{command}}}{{{passage.label}}}"),
+        f"**{_plain(f'{{numref}}`{passage.label}`')}.** {prose.sentences(caption)[0]}",
+        _block(rf"\end{{{command}}}"),
+        f"::: notes\n{caption}\n:::",
+        may_run_on=False,
+    )
+
+
+def _table(markdown: str) -> str:
+    header, _, *rows = (line.strip("| ").split(" | ") for line in markdown.splitlines())
+    head, *body = (_latex(" & ").join(row) + _latex(r"\\") for row in (header, *rows))
+    start = _latex(rf"\booktable{{{'r' * len(header)}}}{{")
+    return " ".join([start, head, _latex(r"\midrule{}"), *body, _latex("}")])
+
+
+def _in_running_text(passage: Passage) -> str:
+    if passage.kind is Kind.TABLE:
+        return _table(passage.text)
+    if passage.kind is Kind.FORMULA:
+        formulas = (each.strip("$") for each in passage.text.splitlines())
+        return _block("\n".join(rf"\formula{{{each}}}" for each in formulas))
+    return _plain(passage.text)
+
+
+def _running_text(run: list[Passage]) -> Iterator[str]:
+    large = [_block(r"\large")] if run[0].heading == outline.QUESTION else []
+    yield _frame(run[0].heading, *large, *map(_in_running_text, run))
+
+
+def of_chapter(page: Path, notebook: NotebookNode, folder: Path) -> Iterator[str]:
+    """Yield the frames of a chapter that has been run, and save its figures."""
+    argument, box = outline.argument(notebook), None
+
+    def frame_of(passage: Passage) -> object:
+        return passage if passage.kind in outline.STAND_ALONE else passage.heading
+
+    for _, (first, *others) in groupby(argument, frame_of):
+        if first.kind is Kind.BOX:
+            yield _box(box := first)
+        elif first.kind is Kind.PROOF:
+            yield _proof(first, box)
+        elif first.kind is Kind.VOTE:
+            yield from _vote(first)
+        elif first.kind is Kind.FIGURE:
+            yield _figure(first, folder)
+        else:
+            yield from _running_text([first, *others])
+            if first.heading == outline.QUESTION:
+                yield from _model(page, argument)
