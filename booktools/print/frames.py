@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import groupby
 from pathlib import Path
 
@@ -16,13 +17,17 @@ from booktools.print import notation, outline, prose
 from booktools.print.outline import Kind, Passage
 
 _MODELS = ("def-walker", "def-population")
+_SYMBOLS_WORTH_A_FRAME = 3
 _TALL = 0.62  # height over width, past which a caption goes beside its figure
+_FIGURE_INCHES = 7  # the width in hetlib.style, for a picture that does not record its size
+_NEXT_LINE = r"`\nextline`{=latex}"
 _EQUATION = re.compile(r"\s*\$\$(\\begin\{equation\*\}.*?\\end\{equation\*\})\$\$")
 _SOURCE_LINE = re.compile(r"\n\n\*([^*\n]+)\*\Z")  # a box's last words: its number in the paper
 
 
 def _plain(text: str) -> str:
-    return Converter(numbering.of_book())(text)
+    plain = Converter(numbering.of_book())(text)
+    return re.sub(r"\b(Fig\.|Proposition|Theorem|Chapter) (?=\d)", "\\1\N{NO-BREAK SPACE}", plain)
 
 
 def _latex(code: str) -> str:
@@ -55,19 +60,43 @@ def _model(page: Path, argument: list[Passage]) -> Iterator[str]:
     chapters = sources.numbered_pages()
     earlier = (sources.read(each) for each in chapters[: min(chapters.index(page), len(_MODELS))])
     boxes = [box for each in earlier for box in outline.passages(each) if box.label in _MODELS]
-    for box in boxes[-1:]:
-        yield _frame("The model", _SOURCE_LINE.sub("", _plain(box.text)), subtitle=_name(box))
-        used = notation.used_in(" ".join(each.text for each in argument), known=box.text)
-        entries = (_latex(r"\symbolentry{") + f"{name}{_latex('}')} {means}" for name, means in used)
-        if used:
-            yield _frame("Symbols", _block(r"\small\parskip=2pt"), *entries)
+    if not boxes:
+        return
+    model, text = boxes[-1], " ".join(each.text for each in argument)
+    complete = len(boxes) == len(_MODELS)  # until then, the chapters introduce every symbol
+    case = [notation.papers_case()] if complete and "paper's case" in text else []
+    yield _frame(
+        "The model", _SOURCE_LINE.sub("", _plain(model.text)), *case, subtitle=_name(model)
+    )
+    rows = notation.used_in(text, known=model.text)
+    if complete and len(rows) >= _SYMBOLS_WORTH_A_FRAME:
+        start, end = _latex(r"\symbolentry{"), _latex("}")
+        entries = (f"{start}{names}{end} {meaning}" for names, meaning in rows)
+        yield _frame("Symbols", _block(r"\small\parskip=1pt"), *entries)
 
 
-def _proof(proof: Passage, box: Passage | None) -> str:
-    """Make a step of each paragraph, with its equation and whatever finishes the sentence."""
-    text = re.sub(r"\n\n(?=\$\$|[a-z])", " ", _plain(proof.text))
-    steps = (f"{number}. {step}" for number, step in enumerate(text.split("\n\n"), 1))
-    return _frame("Proof", *steps, subtitle=_name(box) if box else "")
+@cache
+def _equations() -> dict[str, str]:
+    """Return the book's numbered equations by their labels."""
+    text = "\n".join(page.read_text(encoding="utf-8") for page in sources.numbered_pages())
+    found = re.finditer(r"(?m)^\$\$\n[^$]+\n\$\$ \((\S+)\)$", text)
+    return {each[1]: each[0] for each in found}
+
+
+def _proof(proof: Passage, box: Passage | None, page: Path) -> str:
+    """Make a step of each paragraph, and recall under it what it cites from other chapters."""
+    text = re.sub(r"\n\n(?=\$\$|[a-z])", "\n", proof.text)  # a sentence runs through its equation
+    steps = text.split("\n\n") if "\n" in text else prose.sentences(text)
+    at_hand = set(re.findall(r"\$\$ \((\S+)\)", page.read_text(encoding="utf-8")))
+    items = []
+    for number, step in enumerate(steps, 1):
+        words = [f"{number}.", _plain(step).replace("\n", " ")]
+        for label in re.findall(r"\{eq\}`([^`]+)`", step):
+            if label not in at_hand and label in _equations():
+                at_hand.add(label)
+                words += [_latex(r"\recalled{"), _plain(_equations()[label]), _latex("}")]
+        items.append(" ".join(words))
+    return _frame("Proof", "\n".join(items), subtitle=_name(box) if box else "")
 
 
 def _vote(prediction: Passage) -> Iterator[str]:
@@ -85,10 +114,11 @@ def _figure(passage: Passage, folder: Path) -> str:
     file.write_bytes(base64.b64decode(passage.picture))
     with Image.open(file) as image:
         command = "tallfigure" if image.height > _TALL * image.width else "bookfigure"
+        inches = image.width / image.info["dpi"][0] if "dpi" in image.info else _FIGURE_INCHES
     caption = " ".join(_plain(passage.text).split())
     return _frame(
         passage.heading,
-        _block(rf"\begin{{{command}}}{{{passage.label}}}"),
+        _block(rf"\begin{{{command}}}{{{passage.label}}}{{{inches:.2f}in}}"),
         f"**{_plain(f'{{numref}}`{passage.label}`')}.** {prose.sentences(caption)[0]}",
         _block(rf"\end{{{command}}}"),
         f"::: notes\n{caption}\n:::",
@@ -98,7 +128,7 @@ def _figure(passage: Passage, folder: Path) -> str:
 
 def _table(markdown: str) -> str:
     header, _, *rows = (line.strip("| ").split(" | ") for line in markdown.splitlines())
-    head, *body = (_latex(" & ").join(row) + _latex(r"\\") for row in (header, *rows))
+    head, *body = (f" {_latex('&')} ".join(row) + " " + _latex(r"\\") for row in (header, *rows))
     start = _latex(rf"\booktable{{{'r' * len(header)}}}{{")
     return " ".join([start, head, _latex(r"\midrule{}"), *body, _latex("}")])
 
@@ -109,12 +139,18 @@ def _in_running_text(passage: Passage) -> str:
     if passage.kind is Kind.FORMULA:
         formulas = (each.strip("$") for each in passage.text.splitlines())
         return _block("\n".join(rf"\formula{{{each}}}" for each in formulas))
-    return _plain(passage.text)
+    if passage.kind is Kind.EQUATION or passage.heading in (outline.QUESTION, outline.SUMMARY):
+        return _plain(passage.text)
+    first, *others = prose.sentences(_plain(passage.text))
+    # A sentence to a line, but a last word such as "So" needs none of its own.
+    return first + "".join(f"{_NEXT_LINE if ' ' in each else ''} {each}" for each in others)
 
 
-def _running_text(run: list[Passage]) -> Iterator[str]:
+def _running_text(run: list[Passage]) -> str:
     large = [_block(r"\large")] if run[0].heading == outline.QUESTION else []
-    yield _frame(run[0].heading, *large, *map(_in_running_text, run))
+    text = "\n\n".join(map(_in_running_text, run))
+    text = re.sub(r"(?<=\$\$)\n\n(?=Here |[a-z])", " ", text)  # it explains the equation
+    return _frame(run[0].heading, *large, text)
 
 
 def of_chapter(page: Path, notebook: NotebookNode, folder: Path) -> Iterator[str]:
@@ -128,12 +164,12 @@ def of_chapter(page: Path, notebook: NotebookNode, folder: Path) -> Iterator[str
         if first.kind is Kind.BOX:
             yield _box(box := first)
         elif first.kind is Kind.PROOF:
-            yield _proof(first, box)
+            yield _proof(first, box, page)
         elif first.kind is Kind.VOTE:
             yield from _vote(first)
         elif first.kind is Kind.FIGURE:
             yield _figure(first, folder)
         else:
-            yield from _running_text([first, *others])
+            yield _running_text([first, *others])
             if first.heading == outline.QUESTION:
                 yield from _model(page, argument)

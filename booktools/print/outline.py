@@ -117,25 +117,54 @@ def _lead_in(chapter: list[Passage], place: int) -> Iterator[int]:
 
 
 def _introductions(chapter: list[Passage], chosen: set[int]) -> Iterator[int]:
-    """Yield the places of the paragraphs that introduce a letter just before a slide needs it."""
+    """Yield the places of the paragraphs that introduce a letter which a slide needs."""
     known: set[str] = set()
     for place in sorted(chosen):
         passage = chapter[place]
         if passage.kind in (Kind.FORMULA, Kind.FIGURE):
             continue
-        needed = prose.symbols(passage.text) - prose.introduced(passage.text)
-        # A proof leans on the text before it. A box should not, so it needs only definitions.
-        names = prose.defined if passage.kind is Kind.BOX else prose.introduced
-        for earlier in _before(chapter, place):
-            if (needed - known) & names(chapter[earlier].text):
-                known |= prose.symbols(chapter[earlier].text)
-                yield earlier
+        needed = prose.unannounced(passage.text)
+        for at, earlier in enumerate(chapter[:place] if needed - known else []):
+            # Letters are used again, so a passing mention counts only from close by.
+            near = earlier.heading == passage.heading and passage.kind is not Kind.BOX
+            names = prose.introduced if near else prose.defined
+            if earlier.kind is Kind.PARAGRAPH and (needed - known) & names(earlier.text):
+                known |= prose.symbols(earlier.text)
+                yield at
         known |= prose.symbols(passage.text)
+
+
+def _definitions(chapter: list[Passage], chosen: set[int]) -> Iterator[int]:
+    """Yield the places of the paragraphs that define, in bold, a term which a box or vote uses."""
+    users = [at for at in sorted(chosen) if chapter[at].kind in (Kind.BOX, Kind.PROOF, Kind.VOTE)]
+    for place, passage in enumerate(chapter):
+        later = " ".join(chapter[at].text for at in users if at > place)
+        terms = re.findall(r"\*\*([^*.]+)\*\*", passage.text)
+        if passage.kind is Kind.PARAGRAPH and any(
+            re.search(rf"\b{re.escape(term)}\b", later) and f"**{term}**" not in later
+            for term in terms
+        ):
+            yield place
+            if chapter[place - 1].kind is Kind.FORMULA:
+                yield place - 1  # which is what it names
+
+
+def _joins(chapter: list[Passage], chosen: set[int]) -> Iterator[int]:
+    """Yield the places of what a chosen sentence runs on into, and of gaps of one paragraph."""
+    for place, passage in enumerate(chapter):
+        near = chapter[max(place - 1, 0) : place + 2]
+        flows = all(
+            each.kind is Kind.PARAGRAPH and each.heading == passage.heading for each in near
+        )
+        if place - 1 in chosen and (
+            passage.kind is Kind.EQUATION or (flows and place + 1 in chosen)
+        ):
+            yield place
 
 
 def argument(notebook: NotebookNode) -> list[Passage]:
     """Return the passages of a chapter that go on its slides, in order."""
-    chapter = passages(notebook)
+    chapter = [_without_code(each) for each in passages(notebook)]
     paragraphs = [at for at, each in enumerate(chapter) if each.kind is Kind.PARAGRAPH]
     opening = list(takewhile(lambda at: chapter[at].kind is Kind.PARAGRAPH, range(len(chapter))))
     chosen = set(opening[: 1 if "?" in chapter[0].text else 2])
@@ -145,13 +174,14 @@ def argument(notebook: NotebookNode) -> list[Passage]:
             chosen |= {place, *_before(chapter, place)[:1], *_lead_in(chapter, place)}
         elif passage.kind is Kind.TABLE:
             chosen |= {place, *_lead_in(chapter, place)}
+        elif passage.kind is Kind.PROOF and "steps above" in passage.text:
+            chosen |= {place, *_before(chapter, place)}
         elif passage.kind in STAND_ALONE or passage.heading == SUMMARY or "$$ (" in passage.text:
             chosen.add(place)
+    chosen |= set(_definitions(chapter, chosen))
     chosen |= set(_introductions(chapter, chosen))
-    for place, passage in enumerate(chapter):
-        if passage.kind is Kind.EQUATION and place - 1 in chosen:
-            chosen.add(place)  # a sentence runs on into it
-    return [_without_code(chapter[place]) for place in sorted(chosen)]
+    chosen |= set(_joins(chapter, chosen))
+    return [chapter[place] for place in sorted(chosen) if chapter[place].text]
 
 
 def _without_code(passage: Passage) -> Passage:

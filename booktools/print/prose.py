@@ -18,7 +18,9 @@ _NAME = (
     r"\$((?:\\(?:bar|hat) )?\\?[A-Za-z]+)(?:[_^](?:\{[^}]*\}|\\?\w+|\W))*(?:\([^)$]*\))?"
     r"(?:\$| (?:=|>|\\ge) [^$]*\$)"
 )
-_DEFINITION = re.compile(rf"(?:\bLet|\blet(?= \$[^$]+\$ be)|\bWrite|\bCall it|write as|\*\*) {_NAME}")
+_DEFINITION = re.compile(
+    rf"(?:\bLet|\blet(?= \$[^$]+\$ be)|\bWrite|\bCall it|write as|\*\*) {_NAME}"
+)
 _DESCRIPTIONS = [
     re.compile(rf"\b(?:[Pp]ut|Here|where|[Ww]ith|and(?= \$\w = )) {_NAME}"),
     re.compile(rf"{_NAME},? (?:is|be|for) (?:the|an?|its)\b"),
@@ -27,8 +29,9 @@ _DESCRIPTIONS = [
 
 
 def sentences(paragraph: str) -> list[str]:
-    """Split a paragraph at its full stops and question marks."""
-    return _FULL_STOP.split(paragraph)
+    """Split a paragraph at its full stops and question marks. A list or a table stays whole."""
+    is_prose = not re.match(r"\||- |\d+\. ", paragraph)
+    return _FULL_STOP.split(paragraph) if is_prose else [paragraph]
 
 
 def without_code(paragraph: str) -> str:
@@ -36,11 +39,16 @@ def without_code(paragraph: str) -> str:
     return " ".join(each for each in sentences(paragraph) if not _ABOUT_CODE.search(each))
 
 
-def symbols(text: str) -> set[str]:
-    """Return the letters in a text's mathematics that need an introduction."""
+def letters(text: str) -> set[str]:
+    """Return the letters in a text's mathematics."""
     math = " ".join(re.findall(r"\$+([^$]+)\$+", text))
     tokens = re.findall(r"\\[A-Za-z]+|[A-Za-z]", _WORDS_IN_MATH.sub("", math))
-    return {token for token in tokens if _LETTER.fullmatch(token)} - _EVERYWHERE
+    return {token for token in tokens if _LETTER.fullmatch(token)}
+
+
+def symbols(text: str) -> set[str]:
+    """Return those that need an introduction."""
+    return letters(text) - _EVERYWHERE
 
 
 def defined(text: str) -> set[str]:
@@ -52,3 +60,13 @@ def introduced(text: str) -> set[str]:
     """Return those too that it names in passing, as in "the rate $x$"."""
     names = (name for pattern in _DESCRIPTIONS for name in pattern.findall(text))
     return defined(text) | symbols(" ".join(f"${name}$" for name in names))
+
+
+def unannounced(text: str) -> set[str]:
+    """Return the letters that a text uses before it introduces them, if it ever does."""
+    seen: set[str] = set()
+    found: set[str] = set()
+    for sentence in sentences(text):
+        found |= symbols(sentence) - seen - introduced(sentence)
+        seen |= symbols(sentence)
+    return found
