@@ -152,8 +152,17 @@ def test_an_equation_brings_the_paragraph_that_defines_its_letter_and_no_talk_of
     assert [passage.text for passage in argument] == kept
 
 
+def test_a_table_is_not_taken_for_a_subtitle(deck):
+    assert not any(body.startswith("{") for page in CHAPTERS for _, body in frames(deck(page)))
+
+
 def test_sentences_end_outside_formulas_and_abbreviations():
-    sentences = ["See Fig. 2 of Han et al. (2020).", r"Is $x = 1. \ Y$ so?", "**Yes.**", "$x$ is."]
+    sentences = [
+        "See Fig. 2 of Han et al. (2020).",
+        r"Is $x = 1. \ Y$ so?",
+        "**Yes.**",
+        "So\n$$\nx.\n$$",
+    ]
     assert prose.sentences(" ".join(sentences)) == sentences
 
 

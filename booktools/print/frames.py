@@ -41,6 +41,8 @@ def _block(code: str) -> str:
 def _frame(title: str, *parts: str, subtitle: str = "", may_run_on: bool = True) -> str:
     # An equation joins the paragraph that leads to it, so that no frame ends between them.
     body = _EQUATION.sub(lambda found: f" {_latex(found[1])}", "\n\n".join(parts))
+    if body.startswith("|"):  # Beamer would take the brace before a table for a subtitle
+        body = _block(r"\relax") + f"\n\n{body}"
     if subtitle:
         body = _latex(r"\framesubtitle{") + subtitle + _latex("}") + f"\n\n{body}"
     return f"## {title}{' {.allowframebreaks}' if may_run_on else ''}\n\n{body}"

@@ -175,7 +175,7 @@ def argument(notebook: NotebookNode) -> list[Passage]:
         elif passage.kind is Kind.TABLE:
             chosen |= {place, *_lead_in(chapter, place)}
         elif passage.kind is Kind.PROOF and "steps above" in passage.text:
-            chosen |= {place, *_before(chapter, place)}
+            chosen |= set(range(_before(chapter, place)[0], place + 1))
         elif passage.kind in STAND_ALONE or passage.heading == SUMMARY or "$$ (" in passage.text:
             chosen.add(place)
     chosen |= set(_definitions(chapter, chosen))

@@ -3,7 +3,7 @@
 import re
 
 _FULL_STOP = re.compile(
-    r"(?:(?<=[.?])|(?<=[.?]\*\*))(?<!Fig\.)(?<!et al\.)\s+(?![a-z])"
+    r"(?:(?<=[.?])|(?<=[.?]\*\*))(?<!Fig\.)(?<!et al\.)\s+(?![a-z\s]|\$\$)"
     r"(?=[^$]*(?:\$[^$]*\$[^$]*)*$)"  # not within a formula
 )
 _ABOUT_CODE = re.compile(r"SymPy|appendix-sympy|(?<![}\w])`(?!hetlib`)\w[^`]*`")
