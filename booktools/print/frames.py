@@ -150,9 +150,7 @@ def _in_running_text(passage: Passage) -> str:
 
 def _running_text(run: list[Passage]) -> str:
     large = [_block(r"\large")] if run[0].heading == outline.QUESTION else []
-    text = "\n\n".join(map(_in_running_text, run))
-    text = re.sub(r"(?<=\$\$)\n\n(?=Here |[a-z])", " ", text)  # it explains the equation
-    return _frame(run[0].heading, *large, text)
+    return _frame(run[0].heading, *large, *map(_in_running_text, run))
 
 
 def of_chapter(page: Path, notebook: NotebookNode, folder: Path) -> Iterator[str]:

@@ -135,11 +135,13 @@ def _introductions(chapter: list[Passage], chosen: set[int]) -> Iterator[int]:
 
 
 def _definitions(chapter: list[Passage], chosen: set[int]) -> Iterator[int]:
-    """Yield the places of the paragraphs that define, in bold, a term which a box or vote uses."""
+    """Yield the places of the paragraphs that define a term which a box, proof or vote uses."""
     users = [at for at in sorted(chosen) if chapter[at].kind in (Kind.BOX, Kind.PROOF, Kind.VOTE)]
     for place, passage in enumerate(chapter):
         later = " ".join(chapter[at].text for at in users if at > place)
         terms = re.findall(r"\*\*([^*.]+)\*\*", passage.text)
+        if f"{{term}}`{passage.heading}`" in passage.text:  # the section is named after it
+            terms.append(passage.heading)
         if passage.kind is Kind.PARAGRAPH and any(
             re.search(rf"\b{re.escape(term)}\b", later) and f"**{term}**" not in later
             for term in terms
