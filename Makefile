@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest -q -n auto
+BIOME := npx --yes @biomejs/biome@2.6.11
 export PYTHONUTF8 := 1
 # Chapters run side by side, so threads inside each would only get in the way.
 export OPENBLAS_NUM_THREADS := 1
@@ -29,6 +30,7 @@ lint: .venv/with-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/python -m booktools.lint
 	$(BIN)/mypy
+	$(BIOME) check --error-on-warnings
 
 bench: .venv/with-bench
 	$(BIN)/python -m benchmarks

@@ -22,6 +22,7 @@ from booktools.site import (
     subject_index,
     votes,
 )
+from booktools.site.live import page as live
 
 _SITE = Path(__file__).parent / "site"
 
@@ -46,7 +47,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     if (root := Path(app.srcdir).resolve()) != sources.ROOT:
         return _set_up_from(root, app)
     kernels.use_this_copy()
-    for part in (boxes, folding, subject_index):
+    for part in (boxes, folding, live, subject_index):
         part.connect(app)
     app.connect("config-inited", cache.select)
     app.connect("builder-inited", cache.fill)

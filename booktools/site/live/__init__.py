@@ -1,0 +1,1 @@
+"""The site's live figures. Their exact curves are made here, and static/live draws them."""
