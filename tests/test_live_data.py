@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from docutils import nodes
 
+from booktools import sources
 from booktools.running import cache_folder
 from booktools.site.live import figures, page
 
 
 @pytest.mark.parametrize("name", figures.FIGURES)
-def test_every_setting_of_the_controls_has_its_curves(name, tmp_path):
-    data = json.loads(page.data(name, tmp_path))
+def test_every_setting_of_the_controls_has_its_curves(name):
+    data = json.loads(page.data(name, sources.BUILD))  # the build then finds them ready
     settings = np.array(data["settings"])
     assert settings.shape == tuple(len(control["texts"]) for control in data["controls"])
     if data["kind"] != "race":

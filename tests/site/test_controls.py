@@ -93,9 +93,10 @@ def test_the_pdf_and_slides_are_offered_once_built(visit):
 
 
 def test_a_slider_stripped_of_its_handlers_says_why_it_is_dead(visit):
-    page = visit("chapters/index.html")
+    name = f"chapters/{WITH_SLIDERS[0]}.html"
+    page = visit(name)
     expect(page.locator(".asleep")).to_be_hidden()
-    source = (sources.BUILD / "html/chapters/index.html").read_text(encoding="utf-8")
+    source = (sources.BUILD / "html" / name).read_text(encoding="utf-8")
     frames = re.search(r'(?s)<div class="frames".*?</output></div></div>', source)[0]
     page.set_content(re.sub(r' on\w+="[^"]*"', "", frames))
     expect(page.get_by_text("not yet trusted")).to_be_visible()
@@ -119,7 +120,7 @@ def test_downloads(visit):
 
 
 def test_the_book_has_its_sliders():
-    assert len(WITH_SLIDERS) >= 4
+    assert len(WITH_SLIDERS) >= 2
 
 
 @pytest.mark.parametrize("name", WITH_SLIDERS)

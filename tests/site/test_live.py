@@ -363,7 +363,7 @@ def test_each_reader_gets_fresh_draws(play):
 def test_without_javascript_the_still_shows(play):
     page = play(FRONT, java_script_enabled=False).page
     expect(page.locator("#fig-front-race img")).to_be_visible()
-    expect(page.locator(".live, .frames")).to_have_count(0)
+    expect(page.locator(".live")).to_have_count(0)
 
 
 def test_only_these_pages_load_the_simulator():

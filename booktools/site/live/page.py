@@ -7,11 +7,9 @@ import hashlib
 import json
 import os
 from pathlib import Path
-from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
-from sphinx.transforms.post_transforms import SphinxPostTransform
 
 from booktools.running import cache_folder
 from booktools.site.live import figures
@@ -49,19 +47,6 @@ def stills(page: nodes.Element) -> list[tuple[str, nodes.container]]:
     return found
 
 
-class DropSliders(SphinxPostTransform):
-    """Leave a slider only its still, before MyST-NB chooses each output's form."""
-
-    default_priority = 3
-    formats = ("html",)
-
-    def run(self, **kwargs: Any) -> None:
-        for _, cell in stills(self.document):
-            for form in list(cell.findall(nodes.container)):
-                if form.get("mime_type") == "text/html":
-                    form.parent.remove(form)
-
-
 def _add_data(app: Sphinx, page: nodes.document, name: str) -> None:
     if app.builder.format != "html":
         return
@@ -86,6 +71,5 @@ def _add_scripts(
 
 
 def connect(app: Sphinx) -> None:
-    app.add_post_transform(DropSliders)
     app.connect("doctree-resolved", _add_data)
     app.connect("html-page-context", _add_scripts)
