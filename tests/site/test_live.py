@@ -187,6 +187,8 @@ def test_races_with_redraws(play):
         figure.press("Run 1,000 races", times=2 if kappa < 1 else 1)
         wrong = [(1, race_laws(50, 50, 2, other)[1]) for other in others]
         check_races(figure, race_laws(50, 50, 2, kappa), wrong, 400)
+    times, heights = np.transpose(figure.ask("f => f.lanes[1].curve(f.lanes[1].shadow)"))
+    assert heights == pytest.approx(times * race_laws(50, 50, 2)[1].pdf(times), rel=0.006)
 
 
 def test_the_walkers_of_the_belief(play):

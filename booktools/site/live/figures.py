@@ -46,7 +46,7 @@ class _Axis:
     end: float
     log: bool
     ticks: tuple[float, ...]
-    title: str = "time \N{MATHEMATICAL ITALIC SMALL T}"
+    title: str = "time t"
 
     def points(self, start: float, end: float, count: int) -> NDArray[np.float64]:
         return np.geomspace(start, end, count) if self.log else np.linspace(start, end, count)
@@ -126,7 +126,7 @@ def race() -> Data:
     hint = (
         "Press <b>Race</b> for two new crowds. Each winner leaves a brick on the target line, at "
         "the time when it arrived. Then run a thousand races, and watch the bricks fill the "
-        "curves that this book derives."
+        "curves that this book derives. Each curve is drawn to its own height."
     )
     names = ("identical crowd", "varied crowd")
     return _races(axis, hint, [], _race(_Crowd(2), 50, 50, axis, names), unit="\N{NBSP}s")
@@ -138,7 +138,7 @@ def fastest() -> Data:
     sizes, targets = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000), (10, 20, 50, 100)
     hint = (
         "Run a thousand races, and the winning times fill the exact curves, each drawn to its own "
-        "height. Then send one walker alone, or take the variety away. The mean rates stay at 2 "
+        "height. Then send one walker alone, or turn the variety down. The mean rates stay at 2 "
         "each way. At most 50 paths are drawn, and the winner's."
     )
     controls = [
@@ -159,10 +159,14 @@ def redraws() -> Data:
     paces = (0, 0.1, 0.2, 0.4, 1, 2, 8)
     hint = (
         "Raise the redraw rate a notch at a time, and race at each. Watch for where the winners "
-        "start to fall back towards the twin's. Each curve is exact, and drawn to its own height."
+        "leave the grey law, which has no redraws, and fall back towards the twin's. Each curve "
+        "is exact, and drawn to its own height."
     )
     controls = [_control("Redraw rate <i>κ</i>", paces, 0.1)]
-    return _races(axis, hint, controls, [_race(_Crowd(2, pace), 50, 50, axis) for pace in paces])
+    settings = [_race(_Crowd(2, pace), 50, 50, axis) for pace in paces]
+    for setting in settings:
+        setting["lanes"][1]["shadow"] = _winning_times(_Crowd(2), 50, 50, axis)
+    return _races(axis, hint, controls, settings)
 
 
 def belief() -> Data:

@@ -8,7 +8,7 @@ Live.Belief = class extends Live.Stage {
       this.addButton("Step", () => this.run(this.watchSteps(1, 0))),
       this.addButton("20 steps", () => this.run(this.watchSteps(20, 1.6))),
     ];
-    this.revealButton = this.addButton("Reveal its bias", () => {
+    this.revealButton = this.addButton("Reveal", () => {
       this.revealed = true;
       this.run();
     });
@@ -112,7 +112,7 @@ Live.Belief = class extends Live.Stage {
     });
     plot.line([[0, 0], ...belief, [1, 0]], { ink: "het", alpha: 0.2 });
     plot.law(belief, "het");
-    plot.axisBelow([0, 0.25, 0.5, 0.75, 1], "bias \u{1d45e}");
+    plot.axisBelow([0, 0.25, 0.5, 0.75, 1], "bias q");
     plot.axisBeside(ticks, "density");
     plot.dots([[this.odds, 0]], 6.5, { ink: "ground" });
     plot.dots([[this.odds, 0]], 5, { ink: "het" });

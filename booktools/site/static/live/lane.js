@@ -2,10 +2,11 @@
 
 Live.Lane = class {
   static MOST_TRACKS = 50; // more would be a blur
+  static HEADROOM = 1.15;
   static BRICKS = 8; // a new pile is this many races short of the top of its law
 
-  constructor({ name, ink, crowd, law }, axis) {
-    Object.assign(this, { name, ink, crowd, law, axis });
+  constructor({ name, ink, crowd, law, shadow }, axis) {
+    Object.assign(this, { name, ink, crowd, law, shadow, axis });
     this.times = [];
     this.counts = new Array(law.bins).fill(0);
     this.film = null;
@@ -35,20 +36,29 @@ Live.Lane = class {
     // The first races are bricks that build up to the law. From then on the pile keeps its area.
     const enough = Live.Lane.BRICKS / (peak * width);
     const brick = 1 / (Math.max(this.times.length, enough) * width);
-    const ceiling = Math.max(1.15 * peak, brick * Math.max(...this.counts));
+    const ceiling = Math.max(Live.Lane.HEADROOM * peak, brick * Math.max(...this.counts));
     const plot = new Live.Plot(sheet, area, axis, { from: 0, to: ceiling });
     const boxes = this.counts.flatMap((count, bin) => {
       const sides = [axis.at(bin / law.bins), axis.at((bin + 1) / law.bins)];
       if (this.times.length > enough) return [[...sides, 0, count * brick]];
       return Array.from({ length: count }, (_, row) => [...sides, row * brick, (row + 1) * brick]);
     });
+    if (this.shadow) this.drawShadow(sheet, area);
     plot.boxes(boxes, { ink, alpha: 0.42 });
-    const times = new Live.Scale({ ...law, log: axis.log }).points(law.heights.length);
-    plot.law(
-      times.map((time, place) => [time, law.heights[place]]),
-      ink,
-    );
+    plot.law(this.curve(law), ink);
     return plot;
+  }
+
+  curve(law) {
+    const times = new Live.Scale({ ...law, log: this.axis.log }).points(law.heights.length);
+    return times.map((time, place) => [time, law.heights[place]]);
+  }
+
+  /** A law to compare with, in grey. */
+  drawShadow(sheet, area) {
+    const heights = { from: 0, to: Live.Lane.HEADROOM * Math.max(...this.shadow.heights) };
+    const plot = new Live.Plot(sheet, area, this.axis, heights);
+    plot.line(this.curve(this.shadow), { ink: "muted", alpha: 0.18 });
   }
 
   drawTracks(plot, frames, now) {

@@ -101,8 +101,8 @@ Live.Race = class extends Live.Stage {
       this.label(sheet, lane, top, track);
     }
     const races = Math.min(...this.lanes.map((lane) => lane.times.length));
-    const tally = { align: "right", ink: "text", bold: true };
-    sheet.text(Live.count(races, "race"), sides.right, sheet.height - 9, tally);
+    const tally = { ink: "text", bold: true };
+    sheet.text(Live.count(races, "race"), 0, sheet.height - 9, tally);
   }
 
   label(sheet, lane, top, track) {
@@ -110,8 +110,8 @@ Live.Race = class extends Live.Stage {
     sheet.text(lane.name, 0, top + 11, { ink: lane.ink, bold: true });
     sheet.text("target", track.right - 4, track.top + 11, corner);
     if (lane.unfinished) {
-      const words = `${Live.count(lane.unfinished, "race")} still open \u2192`;
-      sheet.text(words, track.right, top + 30, corner);
+      const words = `${Live.count(lane.unfinished, "race")} not yet won \u2192`;
+      sheet.text(words, track.right - 4, track.bottom - 10, corner);
     }
     if (!lane.film) return;
     const time = lane.film.winningTime;
@@ -126,25 +126,22 @@ Live.Race = class extends Live.Stage {
 
   describe() {
     const races = this.lanes[0].times.length;
+    if (!races) return "";
     const end = this.time(this.axis.to);
     const time = (value) => (Number.isFinite(value) ? this.time(value) : `over ${end}`);
     const each = (words) => this.lanes.map((lane) => `${words(lane)} for the ${lane.name}`);
     const both = (words) => each(words).join(", and ");
     const sentences = [];
-    if (!races) return "";
     if (races === 1 || this.lanes[0].times.at(-1) === this.lanes[0].film?.winningTime) {
       sentences.push(`This race took ${both((lane) => time(lane.times.at(-1)))}.`);
     }
     if (races > 1) {
-      const medians = both((lane) => `${time(lane.median)} (exactly ${time(lane.law.median)})`);
+      const medians = both((lane) => `${time(lane.median)} (in theory ${time(lane.law.median)})`);
       sentences.push(`Over ${Live.count(races, "race")}, the median is ${medians}.`);
     }
     for (const { unfinished, name } of this.lanes) {
       if (!unfinished || races === 1) continue;
       sentences.push(`The ${name} had nobody home by ${end} in ${Live.count(unfinished, "race")}.`);
-    }
-    if (this.lanes.some((lane) => lane.unfinished) && races > 1) {
-      sentences.push("Open races count in the total.");
     }
     return sentences.join(" ");
   }

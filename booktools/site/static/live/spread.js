@@ -88,7 +88,7 @@ Live.Spread = class extends Live.Stage {
     const ticks = [1, 100, 10000];
     for (const tick of ticks) plot.level(tick, { alpha: 0.5 });
     plot.upright(this.beta, { ink: "muted" });
-    sheet.text("\u{1d461} = \u{1d6fd}", plot.x(this.beta) + 5, area.top + 8, { ink: "text" });
+    sheet.text("t = \u03b2", plot.x(this.beta) + 5, area.top + 8, { ink: "text" });
     const [twin, varied] = this.clouds;
     const between = varied.exact.map((total, place) => total - twin.exact[place]);
     plot.clipped(() => plot.line(against(between), { ink: "muted", width: 1.6, dash: [1.6, 3.5] }));
@@ -100,7 +100,11 @@ Live.Spread = class extends Live.Stage {
       plot.dots(points.slice(-1), 7, { ink: "ground" });
       plot.dots(points.slice(-1), 5.5, { ink });
     }
-    plot.axisBelow([0.1, 1, 10, 50], "time \u{1d461}");
+    sheet.text("dotted: between walkers", area.right, area.bottom - 10, {
+      align: "right",
+      halo: true,
+    });
+    plot.axisBelow([0.1, 1, 10, 50], "time t");
     plot.axisBeside(ticks, "variance of the position");
   }
 
@@ -108,7 +112,7 @@ Live.Spread = class extends Live.Stage {
     const frame = this.clock.valueAsNumber;
     const each = this.clouds.map(
       ({ name, measured, exact }) =>
-        `${Live.number(measured[frame])} (exactly ${Live.number(exact[frame])}) for the ${name}`,
+        `${Live.number(measured[frame])} (in theory ${Live.number(exact[frame])}) for the ${name}`,
     );
     return `At time ${this.clock.ariaValueText}, the variance is ${each.join(", and ")}.`;
   }
