@@ -351,10 +351,15 @@ def test_the_heaviest_batch_yields_and_can_be_stopped(play):
 
 def test_a_race_that_is_cut_short_still_counts(play):
     figure = play(FRONT, reduced_motion="no-preference")
-    figure.button("Race").press("Enter")
-    figure.page.wait_for_function("document.querySelector('.live').figure.now < 20")
-    figure.ask("figure => figure.run()")
-    assert figure.ask("figure => figure.lanes.map(lane => lane.times.length)") == [2, 2]
+    counts = figure.ask("""f => {
+        const count = () => f.lanes.map(lane => lane.times.length);
+        f.run(f.race(4));
+        while (f.job.next().value !== Live.Stage.NEXT_FRAME);
+        const atTheStart = count();
+        f.run();
+        return [atTheStart, count()];
+    }""")
+    assert counts == [[1, 1], [2, 2]]
 
 
 def test_each_reader_gets_fresh_draws(play):
