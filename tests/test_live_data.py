@@ -27,8 +27,7 @@ def test_every_setting_of_the_controls_has_its_curves(name):
             area = np.trapezoid(law["heights"], dx=span / (len(law["heights"]) - 1))
             # Only the end of the axis may cut a curve short: the figure tells of no other loss.
             assert law["heights"][0] < 0.002 * max(law["heights"]), (setting["n"], crowd)
-            assert area < 1.002
-            assert area > 0.998 or law["to"] == pytest.approx(axis["to"])
+            assert area + law["late"] == pytest.approx(1, abs=0.002)
 
 
 def test_curves_are_kept_until_the_library_or_the_recipe_changes(tmp_path, monkeypatch):

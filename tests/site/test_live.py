@@ -175,9 +175,11 @@ def test_races_that_nobody_wins_are_told(play):
     figure = play(FASTEST)
     figure.choose("Walkers", 1)
     figure.press("Run 1,000 races")
-    told = re.findall(r"nobody home by 5,000 in (\d+) races", figure.readout.inner_text())
-    for count, law in zip(told, race_laws(1, 50, 2), strict=True):
+    words = r"nobody home by 5,000 in (\d+) races \(in theory (\d+)\)"
+    told = re.findall(words, figure.readout.inner_text())
+    for (count, expected), law in zip(told, race_laws(1, 50, 2), strict=True):
         check.proportion(int(count), 1001, law.sf(5000))
+        assert int(expected) == round(1001 * law.sf(5000), -1)
 
 
 def test_races_with_redraws(play):

@@ -93,6 +93,7 @@ def _winning_times(crowd: _Crowd, n: int, target: int, axis: _Axis) -> Data:
         "heights": _rounded(heights(axis.points(start, end, 101)), 3),
         "bins": min(round(9 / peak_width), _MOST_BINS),
         "median": law.median() if law.cdf(axis.end) > 0.5 else None,
+        "late": float(law.sf(axis.end)),
     }
 
 

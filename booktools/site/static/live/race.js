@@ -135,13 +135,15 @@ Live.Race = class extends Live.Stage {
     if (races === 1 || this.lanes[0].times.at(-1) === this.lanes[0].film?.winningTime) {
       sentences.push(`This race took ${both((lane) => time(lane.times.at(-1)))}.`);
     }
-    if (races > 1) {
+    // Where many races have no winner, a median is too unsteady to tell anything.
+    if (races > 1 && this.lanes.every((lane) => lane.law.late < 0.25)) {
       const medians = both((lane) => `${time(lane.median)} (in theory ${time(lane.law.median)})`);
       sentences.push(`Over ${Live.count(races, "race")}, the median is ${medians}.`);
     }
-    for (const { unfinished, name } of this.lanes) {
+    for (const { unfinished, name, law } of this.lanes) {
       if (!unfinished || races === 1) continue;
-      sentences.push(`The ${name} had nobody home by ${end} in ${Live.count(unfinished, "race")}.`);
+      const count = `${Live.count(unfinished, "race")} (in theory ${Live.number(races * law.late, 2)})`;
+      sentences.push(`The ${name} had nobody home by ${end} in ${count}.`);
     }
     return sentences.join(" ");
   }

@@ -121,6 +121,7 @@ Live.Stage = class {
       } else if (value === Live.Stage.NEXT_FRAME) break;
     }
     if (this.stale || !Live.Stage.calm.matches) this.draw(new Live.Sheet(this.canvas));
+    this.readout.classList.toggle("live-outdated", Boolean(this.job));
     this.stale = false;
     this.spent = performance.now() - start;
   }
