@@ -179,7 +179,18 @@ def test_races_that_nobody_wins_are_told(play):
     told = re.findall(words, figure.readout.inner_text())
     for (count, expected), law in zip(told, race_laws(1, 50, 2), strict=True):
         check.proportion(int(count), 1001, law.sf(5000))
-        assert int(expected) == round(1001 * law.sf(5000), -1)
+        assert int(expected) == round(1001 * law.sf(5000))
+
+
+def test_only_the_race_in_the_picture_is_called_this_race(play):
+    """Even when it ended as the last race of a batch did, with nobody home."""
+    figure = play(FASTEST)
+    figure.ask("f => { f.setting.target = 1e6; f.setting.n = 1; f.run(f.reset()); }")
+    expect(figure.readout).to_contain_text("This race took over 5,000")
+    figure.press("Run 1,000 races")
+    assert "This race" not in figure.readout.inner_text()
+    figure.press("Race")
+    assert "This race" in figure.readout.inner_text()
 
 
 def test_races_with_redraws(play):
@@ -191,6 +202,15 @@ def test_races_with_redraws(play):
         check_races(figure, race_laws(50, 50, 2, kappa), wrong, 400)
     times, heights = np.transpose(figure.ask("f => f.lanes[1].curve(f.lanes[1].shadow)"))
     assert heights == pytest.approx(times * race_laws(50, 50, 2)[1].pdf(times), rel=0.006)
+
+
+def test_with_no_redraws_the_curve_lies_on_the_grey_law(play):
+    figure = play(REDRAWS)
+    figure.choose("Redraw rate", 0)
+    figure.ask("f => { for (let race = 0; race < 20; race++) f.lanes[1].record(10); }")  # too tall
+    curve = figure.drawn("law")[1]
+    grey, blue = (call for call in figure.drawn("line") if call["shapes"] == curve["shapes"])
+    assert grey["pixels"] == blue["pixels"]
 
 
 def test_the_walkers_of_the_belief(play):

@@ -127,7 +127,7 @@ def race() -> Data:
     hint = (
         "Press <b>Race</b> for two new crowds. Each winner leaves a brick on the target line, at "
         "the time when it arrived. Then run a thousand races, and watch the bricks fill the "
-        "curves that this book derives. Each curve is drawn to its own height."
+        "curves that this book derives. Each crowd has its own vertical scale."
     )
     names = ("identical crowd", "varied crowd")
     return _races(axis, hint, [], _race(_Crowd(2), 50, 50, axis, names), unit="\N{NBSP}s")
@@ -138,9 +138,9 @@ def fastest() -> Data:
     axis = _Axis(0.05, 5000, True, (0.1, 1, 10, 100, 1000))
     sizes, targets = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000), (10, 20, 50, 100)
     hint = (
-        "Run a thousand races, and the winning times fill the exact curves, each drawn to its own "
-        "height. Then send one walker alone, or turn the variety down. The mean rates stay at 2 "
-        "each way. At most 50 paths are drawn, and the winner's."
+        "Run a thousand races, and the winning times fill the exact curves, each on its own "
+        "vertical scale. Then send one walker alone, or turn the variety down. The mean rates stay "
+        "at 2 each way. We draw the winner and up to 50 others, with small dots for later arrivals."
     )
     controls = [
         _control("Walkers <i>N</i>", sizes, 50),
@@ -160,8 +160,8 @@ def redraws() -> Data:
     paces = (0, 0.1, 0.2, 0.4, 1, 2, 8)
     hint = (
         "Raise the redraw rate a notch at a time, and race at each. Watch for where the winners "
-        "leave the grey law, which has no redraws, and fall back towards the twin's. Each curve "
-        "is exact, and drawn to its own height."
+        "leave the grey law, which has no redraws, and fall back towards the twin&rsquo;s. The "
+        "curves are exact, and each crowd has its own vertical scale."
     )
     controls = [_control("Redraw rate <i>κ</i>", paces, 0.1)]
     settings = [_race(_Crowd(2, pace), 50, 50, axis) for pace in paces]
@@ -191,7 +191,7 @@ def belief() -> Data:
 
     return {
         "kind": "belief",
-        "hint": "This walker's bias is hidden. Press <b>Step</b>, and see how far the first few "
+        "hint": "The walker has a hidden bias. Press <b>Step</b>, and see how far the first few "
         "steps move our belief, and how little the later ones do. Guess the bias before you "
         "reveal it. Then try a population with less variety.",
         "alt": "A row of left and right steps, the density of the walker's bias given those "

@@ -3,8 +3,9 @@
 Live.Lane = class {
   static MOST_TRACKS = 50; // more would be a blur
   static HEADROOM = 1.15;
-  static BRICKS = 8; // a new pile is this many races short of the top of its law
+  static BRICKS = 5; // to the top of the law; with more, the winner's dot would hide the first
 
+  /** The shadow, if there is one, is a second law to compare with. */
   constructor({ name, ink, crowd, law, shadow }, axis) {
     Object.assign(this, { name, ink, crowd, law, shadow, axis });
     this.times = [];
@@ -36,14 +37,15 @@ Live.Lane = class {
     // The first races are bricks that build up to the law. From then on the pile keeps its area.
     const enough = Live.Lane.BRICKS / (peak * width);
     const brick = 1 / (Math.max(this.times.length, enough) * width);
-    const ceiling = Math.max(Live.Lane.HEADROOM * peak, brick * Math.max(...this.counts));
+    const tallest = Math.max(peak, ...(this.shadow?.heights ?? []));
+    const ceiling = Math.max(Live.Lane.HEADROOM * tallest, brick * Math.max(...this.counts));
     const plot = new Live.Plot(sheet, area, axis, { from: 0, to: ceiling });
     const boxes = this.counts.flatMap((count, bin) => {
       const sides = [axis.at(bin / law.bins), axis.at((bin + 1) / law.bins)];
       if (this.times.length > enough) return [[...sides, 0, count * brick]];
       return Array.from({ length: count }, (_, row) => [...sides, row * brick, (row + 1) * brick]);
     });
-    if (this.shadow) this.drawShadow(sheet, area);
+    if (this.shadow) plot.line(this.curve(this.shadow), { ink: "muted", alpha: 0.18 });
     plot.boxes(boxes, { ink, alpha: 0.42 });
     plot.law(this.curve(law), ink);
     return plot;
@@ -52,13 +54,6 @@ Live.Lane = class {
   curve(law) {
     const times = new Live.Scale({ ...law, log: this.axis.log }).points(law.heights.length);
     return times.map((time, place) => [time, law.heights[place]]);
-  }
-
-  /** A law to compare with, in grey. */
-  drawShadow(sheet, area) {
-    const heights = { from: 0, to: Live.Lane.HEADROOM * Math.max(...this.shadow.heights) };
-    const plot = new Live.Plot(sheet, area, this.axis, heights);
-    plot.line(this.curve(this.shadow), { ink: "muted", alpha: 0.18 });
   }
 
   drawTracks(plot, frames, now) {

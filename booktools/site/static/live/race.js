@@ -17,7 +17,7 @@ Live.Race = class extends Live.Stage {
 
   reset() {
     const { n, target, lanes } = this.setting;
-    Object.assign(this, { n, target, now: 0 });
+    Object.assign(this, { n, target, now: 0, watched: false });
     this.lanes = lanes.map((lane) => new Live.Lane(lane, this.axis));
     return this.race(0);
   }
@@ -34,6 +34,7 @@ Live.Race = class extends Live.Stage {
     }
     const waiting = new Set(this.lanes);
     for (const [place, lane] of this.lanes.entries()) lane.film = films[place];
+    this.watched = true; // the latest race is the one in the picture
     const showUntil = (now) => {
       this.now = now;
       for (const lane of waiting) {
@@ -57,6 +58,7 @@ Live.Race = class extends Live.Stage {
     let done = 0;
     try {
       this.batching = true;
+      this.watched = false;
       this.many.textContent = "Stop";
       for (const share of this.progress(4)) {
         for (; done < Live.Race.BATCH * share ** 3; done++) {
@@ -132,7 +134,7 @@ Live.Race = class extends Live.Stage {
     const each = (words) => this.lanes.map((lane) => `${words(lane)} for the ${lane.name}`);
     const both = (words) => each(words).join(", and ");
     const sentences = [];
-    if (races === 1 || this.lanes[0].times.at(-1) === this.lanes[0].film?.winningTime) {
+    if (this.watched) {
       sentences.push(`This race took ${both((lane) => time(lane.times.at(-1)))}.`);
     }
     // Where many races have no winner, a median is too unsteady to tell anything.
@@ -142,7 +144,9 @@ Live.Race = class extends Live.Stage {
     }
     for (const { unfinished, name, law } of this.lanes) {
       if (!unfinished || races === 1) continue;
-      const count = `${Live.count(unfinished, "race")} (in theory ${Live.number(races * law.late, 2)})`;
+      const mean = races * law.late;
+      const expected = mean < 10 ? Live.number(mean, 2) : Math.round(mean).toLocaleString("en-GB");
+      const count = `${Live.count(unfinished, "race")} (in theory ${expected})`;
       sentences.push(`The ${name} had nobody home by ${end} in ${count}.`);
     }
     return sentences.join(" ");
