@@ -2,18 +2,24 @@
 
 Wrong models must be cautioned, the model's own data must not, and 95% intervals must hold the
 truth. The targets are for the first of `SIZES`. The others show how the tests fade.
+A few bad walkers that move a fit must be named, and that is measured from 20 walkers to 1000.
 """
 
 import argparse
+import re
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import astuple
 from functools import partial
+from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy.stats import binom
 
 import hetlib
+from audit import strays
 from audit.films import FLAWS, POPULATIONS, WRONG_COUNTS, WRONG_TRACKS, Columns, Lab
 from hetlib._annexes.tracks.result import Fit
 
@@ -23,6 +29,9 @@ TRIES, HONEST_TRIES = (40, 20, 20), (16, 4, 4)  # at each size
 EXPERIMENTS, COVERED = 300, POPULATIONS[:4]
 TARGET, CROWD = 40, 100  # the prediction is the median first arrival
 DRAWS = 39  # the truth should lie within the range of their predictions 38 times in 40
+CROWDS, SHAPES, FRAMES, BAD = (20, 100, 1000), (0.3, 1, 3, 10, 50), (8, 20, 60), (1, 2, 3, 5)
+FAR, MOVED = (10, 30), 1.5  # how many times too far out a bad walker is, and what moves a fit
+SPOILT_TRIES = 60  # for each crowd and shape
 
 _SIZE_NAMES = [f"{walkers} x {frames}" for walkers, frames in SIZES]
 _Fitter = Callable[..., Fit]
@@ -130,12 +139,84 @@ def coverage(lab: Lab) -> Iterator[bool]:
             yield row(f"{name} {truth}", [f"{share:.1%}" for share in shares], met)
 
 
+def _attempt(fitter: _Fitter, data: tuple[Any, ...]) -> tuple[Fit | None, dict[str, str]]:
+    """Return the fit if there is one, and the cautions. A refusal of wild jumps counts as one."""
+    try:
+        fit = fitter(*data)
+    except ValueError as error:
+        jumps = {"wild jumps": str(error)} if "position jumps" in str(error) else {}
+        return None, getattr(error, "cautions", {}) | jumps
+    return fit, fit.cautions
+
+
+def _moved(clean: Fit, spoilt: Fit | None) -> bool:
+    """Tell whether the fit is lost, or a parameter leaves its interval and changes by `MOVED`."""
+    if spoilt is None:
+        return True
+    before, after = (np.array(astuple(fit.population)) for fit in (clean, spoilt))
+    low, high = np.transpose(list(clean.intervals.values()))
+    large = np.maximum(after / before, before / after) > MOVED
+    return bool(np.any(large & ((after < low) | (after > high))))
+
+
+def _names_one(cautions: dict[str, str], bad: range) -> bool:
+    names = re.findall(r"track (\d+), time", cautions.get("wild jumps", ""))
+    if named := re.search(r"rests on (?:\w+ (\d+),|.*?\((.*?)\))", cautions.get("influence", "")):
+        names += re.findall(r"\d+", named[1] or named[2])
+    return any(int(name) in bad for name in names)
+
+
+def influence(rng: np.random.Generator, tries: int = SPOILT_TRIES) -> Iterator[bool]:
+    """Fit honest data, and fit them again with a few bad walkers added.
+
+    False alarms count every caution. The target for naming binds all but the smallest crowd.
+    """
+    for name, fitter, make, kinds, repeats in (
+        ("tracks", _fit_tracks, strays.honest_tracks, strays.BAD_TRACKS, tries),
+        ("counts", hetlib.fit_counts, strays.honest_counts, strays.BAD_COUNTS, tries // 2),
+    ):
+        alarms, moved, named = (Counter[tuple[object, int]]() for _ in range(3))
+        for crowd, shape, _ in product(CROWDS, SHAPES, range(repeats)):
+            lab, truth = Lab(rng, crowd, rng.choice(FRAMES)), strays.population(shape)
+            clean, cautions = _attempt(fitter, data := make(lab, truth))
+            alarms.update([(shape, crowd), ("all", crowd)] * bool(cautions))
+            if clean is None:
+                continue
+            kind, bad = rng.choice(list(kinds)), range(crowd, crowd + rng.choice(BAD))
+            added = [kinds[kind](lab, truth, rng.uniform(*FAR)) for _ in bad]
+            spoilt, cautions = _attempt(fitter, strays.joined(data, added, crowd))
+            if _moved(clean, spoilt):
+                keys = [(key, crowd) for key in (kind, f"{len(bad)} bad", shape, "all")]
+                moved.update(keys)
+                named.update(keys * _names_one(cautions, bad))
+
+        heading(f"False alarms on honest {name}, by alpha_plus", list(map(str, CROWDS)))
+        for key in (*SHAPES, "all"):
+            counts, each = [alarms[key, crowd] for crowd in CROWDS], repeats
+            # As above, the target binds the total, and a part fails if it is clearly above it.
+            if key == "all":
+                each *= len(SHAPES)
+                met = sum(counts) < MAX_FALSE_ALARMS * each * len(CROWDS)
+            else:
+                met = binom.sf(sum(counts) - 1, each * len(CROWDS), MAX_FALSE_ALARMS) > 0.05
+            yield row(str(key), [f"{count}/{each}" for count in counts], bool(met))
+        heading(f"Bad {name} named, of fits that moved", list(map(str, CROWDS)))
+        for key in (*kinds, *(f"{count} bad" for count in BAD), *SHAPES):
+            row(str(key), [f"{named[key, crowd]}/{moved[key, crowd]}" for crowd in CROWDS])
+        hits, total = (sum(each["all", crowd] for crowd in CROWDS[1:]) for each in (named, moved))
+        cells = [f"{named['all', crowd]}/{moved['all', crowd]}" for crowd in CROWDS]
+        yield row("all", cells, hits >= MIN_DETECTED * total > 0)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    rng = np.random.default_rng(parser.parse_args().seed)
+    seed = parser.parse_args().seed
+    rng = np.random.default_rng(seed)
     labs = [Lab(rng, *size) for size in SIZES]
     met = [*detection(labs), *false_alarms(labs), *coverage(Lab(rng, 300, 50))]
+    # A generator of its own lets this part be repeated alone.
+    met += influence(np.random.default_rng(seed))
     print(f"\n{sum(met)} of {len(met)} targets are met.")
     return 0 if all(met) else 1
 

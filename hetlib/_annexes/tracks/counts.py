@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
-from scipy.special import digamma, polygamma
+from scipy.special import digamma, polygamma, rel_entr
 
 from hetlib._9_log_pmf import log_negative_binomial, log_poisson
 from hetlib._annexes.tracks.cautions import of_counts
@@ -17,7 +17,7 @@ from hetlib._annexes.tracks.influence import Mask, dominant
 from hetlib._annexes.tracks.result import MIN_EVIDENCE, MIN_WALKERS, Estimate, Fit, no_heterogeneity
 from hetlib._arguments import positive
 from hetlib._limits import MAX_STEPS
-from hetlib._types import Floats
+from hetlib._types import Floats, Integers
 
 
 def fit_counts(right: ArrayLike, left: ArrayLike, duration: ArrayLike) -> Fit:
@@ -130,10 +130,21 @@ class _Likelihood:
         return self._scatter(steps)
 
     def _scatter(self, counts: Floats) -> Floats:
-        """Return squared residuals about the median rates, which no wild walker can drag."""
+        """Return each count's squared residual, and the deviance of their total.
+
+        A count cannot fall far below its mean, so only the deviance shows a walker that is much
+        too slow. Both are measured from medians, which no wild walker can drag.
+        """
         rates = np.median(counts / self.times, axis=-1, keepdims=True)
-        squares: Floats = ((counts - rates * self.times) / (1 + self.times / self.beta)) ** 2
-        return squares
+        squares = ((counts - rates * self.times) / (1 + self.times / self.beta)) ** 2
+        totals, shape = counts.sum(axis=0), min(self.rates.sum() * self.beta, 1e6)
+        usual = np.median((totals + 0.5) / self.times, axis=-1, keepdims=True) * self.times
+        deviance = rel_entr(totals, usual) - rel_entr(totals + shape, usual + shape)
+        return np.array([*squares, np.maximum(deviance, 0)])
+
+    def overweight(self) -> Integers:
+        """However long a walker is watched, the likelihood takes it for one walker."""
+        return np.empty(0, dtype=np.intp)
 
     def estimate(self, cautions: dict[str, str]) -> Estimate:
         """Return the maximum, with errors from the observed information."""

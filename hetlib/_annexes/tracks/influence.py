@@ -19,7 +19,7 @@ from hetlib._types import Floats, Integers
 Mask = NDArray[np.bool_]
 # The shapes times the size is about how many walkers take most of the steps. If it is below this, a
 # few decide the fit however honest they are, so small shapes excuse no more.
-_FEW = 5
+_FEW = 10
 _MIN_LEAD = 3  # of the leaders' mean part over the next, or they are just a long tail (by trial)
 _BATCH = 50  # simulated samples
 _PLAIN = 10  # standard deviations: a lead that needs no second batch
@@ -37,6 +37,9 @@ class Sample(Protocol):
     def imitate(self, steps: Floats, bulk: Mask, random: np.random.Generator) -> Floats:
         """Return the parts of simulated samples, given the steps that they took each way."""
 
+    def overweight(self) -> Integers:
+        """Return walkers that drag the fit by their weight, which leaves them small parts."""
+
     def estimate(self, cautions: dict[str, str]) -> Estimate:
         """Return the estimate, or raise `FitError`."""
 
@@ -52,7 +55,9 @@ def dominant(
     whole = rest = select(kept)
     without: Fit | str = ""
     # One wild track distorts the fit, and may hide a milder one until it has gone.
-    while kept.mean() > 0.8 and (leaders := _leaders(rest)).size:
+    while kept.mean() > 0.8 and (
+        (leaders := rest.overweight()).size or (leaders := _leaders(rest)).size
+    ):
         suspects |= dict.fromkeys(names[i] for i in np.flatnonzero(kept)[leaders])
         kept = np.array([name not in suspects for name in names])
         try:
@@ -82,10 +87,10 @@ def _leaders(sample: Sample) -> Integers:
     This is a sequential Monte Carlo test: it stops as soon as every share has been matched.
     """
     size = sample.times.size
-    few = min(max(_FEW, size // 10), size // 5)
+    few = _few(size)
     order = np.argsort(-sample.parts, kind="stable")[:, :few]
     top, seen = _odds(sample.parts, few)
-    beyond = top[:, :-1].cumsum(axis=1) > _MIN_LEAD * np.arange(1, few + 1) * top[:, 1:]
+    beyond = _lead(top)
     if not beyond.any():
         return order[0, :0]
 
@@ -109,6 +114,26 @@ def _leaders(sample: Sample) -> Integers:
     return order[row, : last + 1]
 
 
+def longest(lengths: Integers) -> Integers:
+    """Return the few tracks, if there are any, that are far longer than all the rest."""
+    order = np.argsort(-lengths, kind="stable")[: _few(lengths.size) + 1]
+    top = lengths[order].astype(np.float64)
+    gaps = _lead(top) * top[:-1] / top[1:]
+    return order[: gaps.argmax() + 1 if gaps.any() else 0]
+
+
+def _few(size: int) -> int:
+    """Return how many may count as a few: a tenth, or five if that is no more than a fifth."""
+    return min(max(5, size // 10), size // 5)
+
+
+def _lead(top: Floats) -> Mask:
+    """Tell whether the first 1, 2, ... of these falling values stand well clear of the next."""
+    count = np.arange(1, top.shape[-1])
+    lead = _MIN_LEAD * np.sqrt(np.maximum(count / 5, 1))  # a long tail gives many a larger lead
+    return top[..., :-1].cumsum(axis=-1) > lead * count * top[..., 1:]
+
+
 def _odds(parts: Floats, few: int) -> tuple[Floats, Floats]:
     """Return the largest parts, and the log ratio of the first 1, 2, ... `few` to all the rest."""
     parts = np.sort(parts) + 1e-100 * parts.max() + 1e-300
@@ -125,9 +150,9 @@ def _outcome(sample: Sample) -> Fit | str:
 
 
 def _differ(one: Fit | str, other: Fit | str) -> bool:
-    """Tell whether a fit fails, or a parameter leaves either interval and moves enough to matter."""
+    """Tell whether the verdict changes, or a parameter leaves an interval and moves far enough."""
     if isinstance(one, str) or isinstance(other, str):
-        return True
+        return one != other
     values = np.array([astuple(fit.population) for fit in (one, other)])
     low, high = np.moveaxis([list(fit.intervals.values()) for fit in (other, one)], 2, 0)
     outside = ((values < low) | (values > high)).any(axis=0)

@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from hetlib._annexes.tracks.influence import Mask
+from hetlib._annexes.tracks.influence import Mask, longest
 from hetlib._annexes.tracks.moments import Moments
-from hetlib._annexes.tracks.result import Estimate
-from hetlib._annexes.tracks.stepping import Blocks, Chords, Paths
-from hetlib._types import Floats
+from hetlib._annexes.tracks.result import MIN_EVIDENCE, Estimate
+from hetlib._annexes.tracks.stepping import MIN_POINTS, Blocks, Chords, Paths
+from hetlib._types import Floats, Integers
 
 # By trial:
 _POINTS_PER_SQUARE = 6  # chords overlap, so this many points give about one independent square
@@ -39,21 +39,29 @@ class TrackSample:
             return self
         rows = kept[self._paths.track]
         paths = Paths(self._paths.lengths[kept], self._paths.time[rows], self._paths.position[rows])
+        if paths.lengths.max(initial=0) < MIN_POINTS:
+            raise ValueError("no track is long enough to show a rate")
         chords = Chords(paths)
         return TrackSample(paths, chords, Moments(paths, chords), self._step)
 
     def model(self, bulk: Mask) -> tuple[Floats, float, float]:
-        rate, velocities = self._moments.pilot[0], self._moments.velocities[bulk]
+        rate, bulk_shape = self._moments.pilot[0], 0.0
         drift = np.clip(self._moments.drift, -0.99 * rate, 0.99 * rate)
-        shares = self._own.precision * bulk / (self._own.precision @ bulk or 1)
-        mean = shares @ self._own.rate
-        least = max(mean - 2 * np.linalg.norm(shares * (self._own.rate - mean)), 0)  # plausible
-        spread = np.average((velocities - np.median(velocities)) ** 2, weights=self.times[bulk])
-        return (
-            np.array([rate + drift, rate - drift]) / 2,
-            self._shape,
-            least**2 / (spread or np.inf),
-        )
+        if rest := self._moments_of(bulk):
+            least = max(rest.rate - rest.rate_error, 0)
+            bulk_shape = least**2 / (max(rest.spread, 0) + rest.spread_error)
+        return np.array([rate + drift, rate - drift]) / 2, self._shape, bulk_shape
+
+    def overweight(self) -> Integers:
+        """A spot that is stuck stays in view for a whole film, and can pin the rate near zero.
+
+        Honest tracks, however long, leave the rate within the error that the rest give it.
+        """
+        suspects = longest(self._paths.lengths)
+        others = ~np.isin(np.arange(self.times.size), suspects)
+        rest = self._moments_of(others)
+        dragged = rest and abs(rest.rate - self._moments.rate) > MIN_EVIDENCE * rest.rate_error
+        return suspects if dragged else suspects[:0]
 
     def imitate(self, steps: Floats, bulk: Mask, random: np.random.Generator) -> Floats:
         # Each track keeps its own localisation error, or borrows one if it is too short to show it.
@@ -69,6 +77,12 @@ class TrackSample:
 
     def estimate(self, cautions: dict[str, str]) -> Estimate:
         return self._moments.estimate(self._step, cautions)
+
+    def _moments_of(self, kept: Mask) -> Moments | None:
+        try:
+            return self.select(kept)._moments
+        except ValueError:
+            return None
 
     @cached_property
     def _own(self) -> Blocks:
