@@ -23,7 +23,7 @@ from booktools import sources
 _COPIED = ("audit", "benchmarks", "booktools", "chapters", "hetlib", "tests")
 # The tests to try, quickest first, for a fault whose file has the key in its path.
 _TESTS = {
-    "tracks": ("fit_tracks", "fit_cautions", "fit_counts"),
+    "tracks": ("fit_links", "fit_influence", "fit_tracks", "fit_cautions", "fit_counts"),
     "redraw": ("redraw",),
     "": ("second_opinions", "reference", "interface", "check", "simulate", "any_rates", "wall"),
 }

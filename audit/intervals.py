@@ -159,7 +159,7 @@ def _moved(clean: Fit, spoilt: Fit | None) -> bool:
     return bool(np.any(large & ((after < low) | (after > high))))
 
 
-def _names_one(cautions: dict[str, str], bad: range) -> bool:
+def names_one(cautions: dict[str, str], bad: range) -> bool:
     names = re.findall(r"track (\d+), time", cautions.get("wild jumps", ""))
     if named := re.search(r"rests on (?:\w+ (\d+),|.*?\((.*?)\))", cautions.get("influence", "")):
         names += re.findall(r"\d+", named[1] or named[2])
@@ -188,7 +188,7 @@ def influence(rng: np.random.Generator, tries: int = SPOILT_TRIES) -> Iterator[b
             if _moved(clean, spoilt):
                 keys = [(key, crowd) for key in (kind, f"{len(bad)} bad", shape, "all")]
                 moved.update(keys)
-                named.update(keys * _names_one(cautions, bad))
+                named.update(keys * names_one(cautions, bad))
 
         heading(f"False alarms on honest {name}, by alpha_plus", list(map(str, CROWDS)))
         for key in (*SHAPES, "all"):

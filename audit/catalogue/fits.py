@@ -36,4 +36,18 @@ FAULTS = [
         "return track",
         matters_if=r'"films" in ',
     ),
+    Fault(
+        "leading tracks judged alone, so that they mask each other",
+        "hetlib/_annexes/tracks/influence.py",
+        "    few = _few(size)\n",
+        "    few = 1\n",
+        matters_if=r'"influence" in ',
+    ),
+    Fault(
+        "one daughter kept at a split",
+        "hetlib/_annexes/tracks/links.py",
+        "ends[split] = first\n",
+        "ends[split] = first + 1\n",
+        matters_if=r'"after a split"',
+    ),
 ]

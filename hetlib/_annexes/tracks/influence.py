@@ -22,7 +22,9 @@ Mask = NDArray[np.bool_]
 _FEW = 10
 _MIN_LEAD = 3  # of the leaders' mean part over the next, or they are just a long tail (by trial)
 _BATCH = 50  # simulated samples
+_MAX_AT_ONCE, _MAX_SIMULATED = 10**6, 10**7  # walkers, to bound the memory and the time
 _PLAIN = 10  # standard deviations: a lead that needs no second batch
+_TOO_LITTLE = "the rest show too little to fit"
 
 
 class Sample(Protocol):
@@ -63,7 +65,7 @@ def dominant(
         try:
             rest = select(kept)
         except ValueError:
-            without = "the rest show too little to fit"
+            without = _TOO_LITTLE
             break
     if not (suspects and _differ(_outcome(whole), without := without or _outcome(rest))):
         return {}
@@ -76,8 +78,8 @@ def dominant(
     return {
         "influence": f"The result rests on {listed(kind, list(suspects))}, far out "
         f"from the rest: without {them}, {without}. That happens when unrelated spots are linked, "
-        f"a number is mistyped or a rare kind of walker is mixed in, so look at {them}: leave out "
-        "any mistake and fit again, and otherwise report both results."
+        "a spot is stuck, a number is mistyped or a rare kind of walker is mixed in, so look at "
+        f"{them}: leave out any mistake and fit again, and otherwise report both results."
     }
 
 
@@ -100,10 +102,15 @@ def _leaders(sample: Sample) -> Integers:
     # Cutting the tail from a gamma law of small shape doubles mean^2 / variance, so halve that.
     beta = np.clip(max(shape, bulk_shape / 2), _FEW / size, 1e9) / rates.sum()
     random = np.random.default_rng(0)  # the same data get the same verdict
-    for _ in range(round(1 / (2 * LEVEL * _BATCH))):
-        means = random.gamma(beta * rates[:, None, None], sample.times / beta, (2, _BATCH, size))
+
+    def simulate(samples: int) -> Floats:
+        means = random.gamma(beta * rates[:, None, None], sample.times / beta, (2, samples, size))
         steps = random.poisson(np.minimum(means, 1e18)).astype(np.float64)
-        _, odds = _odds(sample.imitate(steps, bulk, random), few)
+        return _odds(sample.imitate(steps, bulk, random), few)[1]
+
+    together = _BATCH if size * _BATCH <= _MAX_AT_ONCE else 1
+    for _ in range(0, min(round(1 / (2 * LEVEL)), _MAX_SIMULATED // size + 1), _BATCH):
+        odds = np.concatenate([simulate(together) for _ in range(_BATCH // together)], axis=1)
         beyond &= seen > odds.max(axis=1)
         if not np.any(beyond) or np.any(beyond & (seen > odds.mean(1) + _PLAIN * odds.std(1))):
             break
@@ -123,8 +130,8 @@ def longest(lengths: Integers) -> Integers:
 
 
 def _few(size: int) -> int:
-    """Return how many may count as a few: a tenth, or five if that is no more than a fifth."""
-    return min(max(5, size // 10), size // 5)
+    """Return how many may count as a few: a tenth, kept from 5 to 100, and at most a fifth."""
+    return min(max(5, size // 10), 100, size // 5)
 
 
 def _lead(top: Floats) -> Mask:
@@ -147,6 +154,8 @@ def _outcome(sample: Sample) -> Fit | str:
         return Fit(sample.estimate({}), "", {}, {})
     except FitError as error:
         return str(error).partition(":")[0]
+    except ValueError:
+        return _TOO_LITTLE
 
 
 def _differ(one: Fit | str, other: Fit | str) -> bool:

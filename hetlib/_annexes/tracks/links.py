@@ -56,7 +56,8 @@ def before_splits(
             untracked(ids),
         )
 
-    if copied.any():
+    # Two daughters may share a position by chance, if it is rounded to whole pixels.
+    if copied.mean() > 0.5:
         raise refusal(first[copied][0], "The position is the same too, so remove duplicate rows")
     if motherless.sum() > len(ids) / 2:
         raise refusal(first[motherless][0], f"Most tracks start with two spots. {_OWN_IDS}")
