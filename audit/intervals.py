@@ -176,6 +176,7 @@ def influence(rng: np.random.Generator, tries: int = SPOILT_TRIES) -> Iterator[b
         ("counts", hetlib.fit_counts, strays.honest_counts, strays.BAD_COUNTS, tries // 2),
     ):
         alarms, moved, named = (Counter[tuple[object, int]]() for _ in range(3))
+        group: object
         for crowd, shape, _ in product(CROWDS, SHAPES, range(repeats)):
             lab, truth = Lab(rng, crowd, rng.choice(FRAMES)), strays.population(shape)
             clean, cautions = _attempt(fitter, data := make(lab, truth))
@@ -191,18 +192,18 @@ def influence(rng: np.random.Generator, tries: int = SPOILT_TRIES) -> Iterator[b
                 named.update(keys * names_one(cautions, bad))
 
         heading(f"False alarms on honest {name}, by alpha_plus", list(map(str, CROWDS)))
-        for key in (*SHAPES, "all"):
-            counts, each = [alarms[key, crowd] for crowd in CROWDS], repeats
+        for group in (*SHAPES, "all"):
+            counts, each = [alarms[group, crowd] for crowd in CROWDS], repeats
             # As above, the target binds the total, and a part fails if it is clearly above it.
-            if key == "all":
+            if group == "all":
                 each *= len(SHAPES)
                 met = sum(counts) < MAX_FALSE_ALARMS * each * len(CROWDS)
             else:
                 met = binom.sf(sum(counts) - 1, each * len(CROWDS), MAX_FALSE_ALARMS) > 0.05
-            yield row(str(key), [f"{count}/{each}" for count in counts], bool(met))
+            yield row(str(group), [f"{count}/{each}" for count in counts], bool(met))
         heading(f"Bad {name} named, of fits that moved", list(map(str, CROWDS)))
-        for key in (*kinds, *(f"{count} bad" for count in BAD), *SHAPES):
-            row(str(key), [f"{named[key, crowd]}/{moved[key, crowd]}" for crowd in CROWDS])
+        for group in (*kinds, *(f"{count} bad" for count in BAD), *SHAPES):
+            row(str(group), [f"{named[group, crowd]}/{moved[group, crowd]}" for crowd in CROWDS])
         hits, total = (sum(each["all", crowd] for crowd in CROWDS[1:]) for each in (named, moved))
         cells = [f"{named['all', crowd]}/{moved['all', crowd]}" for crowd in CROWDS]
         yield row("all", cells, hits >= MIN_DETECTED * total > 0)

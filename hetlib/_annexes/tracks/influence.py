@@ -138,7 +138,8 @@ def _lead(top: Floats) -> Mask:
     """Tell whether the first 1, 2, ... of these falling values stand well clear of the next."""
     count = np.arange(1, top.shape[-1])
     lead = _MIN_LEAD * np.sqrt(np.maximum(count / 5, 1))  # a long tail gives many a larger lead
-    return top[..., :-1].cumsum(axis=-1) > lead * count * top[..., 1:]
+    clear: Mask = top[..., :-1].cumsum(axis=-1) > lead * count * top[..., 1:]
+    return clear
 
 
 def _odds(parts: Floats, few: int) -> tuple[Floats, Floats]:
@@ -163,6 +164,6 @@ def _differ(one: Fit | str, other: Fit | str) -> bool:
     if isinstance(one, str) or isinstance(other, str):
         return one != other
     values = np.array([astuple(fit.population) for fit in (one, other)])
-    low, high = np.moveaxis([list(fit.intervals.values()) for fit in (other, one)], 2, 0)
+    low, high = np.array([list(fit.intervals.values()) for fit in (other, one)]).transpose(2, 0, 1)
     outside = ((values < low) | (values > high)).any(axis=0)
     return bool(np.any(outside & (values.max(axis=0) > MIN_RATIO * values.min(axis=0))))
