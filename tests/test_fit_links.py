@@ -62,11 +62,29 @@ def test_a_second_spot_far_away_is_no_daughter(tracks):
     assert "In track 4," in fit_tracks(*data, 1, end_at_splits=True).cautions["splits"]
 
 
-@pytest.mark.parametrize("mark", [-1, -1.0, "ø", "film2_-1"])
+@pytest.mark.parametrize("mark", [-1, -1.0, -999, "ø", "film2_-1"])
 def test_the_mark_for_no_track_is_named(tracks, mark):
     ids = [mark if each == 0 else type(mark)(each) for each in tracks[0].tolist()]
     assert f"track {mark}," in fit_tracks(ids, *tracks[1:], 1).cautions["untracked"]
 
 
-def test_minus_one_among_other_negative_ids_is_a_track(tracks):
-    assert fit_tracks(-tracks[0], *tracks[1:], 1).cautions == {}
+@pytest.mark.parametrize("spelling", [int, float, "film_{}".format, lambda each: ("film", each)])
+def test_minus_one_among_other_negative_ids_is_a_track(tracks, spelling):
+    ids = [spelling(-each) for each in tracks[0].tolist()]
+    assert fit_tracks(ids, *tracks[1:], 1).cautions == {}
+
+
+def test_spots_in_no_track_need_no_caution_once_their_positions_are_blank(tracks):
+    track, time, position = tracks
+    assert fit_tracks(track - 1, time, np.where(track == 0, np.nan, position), 1).cautions == {}
+
+
+def test_a_pair_of_numpy_values_is_named_as_it_would_be_typed(tracks):
+    ids = [(np.str_("a"), each) for each in tracks[0] - 1]
+    assert "track ('a', -1)," in fit_tracks(ids, *tracks[1:], 1).cautions["untracked"]
+
+
+def test_rounded_times_are_offered_as_a_cause_of_repeats(tracks):
+    track, time, position = tracks
+    with pytest.raises(ValueError, match="times are not rounded"):
+        fit_tracks(track, np.floor(time), position, 1, end_at_splits=True)

@@ -21,6 +21,7 @@ Mask = NDArray[np.bool_]
 # few decide the fit however honest they are, so small shapes excuse no more.
 _FEW = 10
 _MIN_LEAD = 3  # of the leaders' mean part over the next, or they are just a long tail (by trial)
+_MIN_KEPT = 0.8  # of the walkers: any more that go out are no longer a few
 _BATCH = 50  # simulated samples
 _MAX_AT_ONCE, _MAX_SIMULATED = 10**6, 10**7  # walkers, to bound the memory and the time
 _PLAIN = 10  # standard deviations: a lead that needs no second batch
@@ -54,20 +55,25 @@ def dominant(
     `select` returns the sample that a mask keeps. Walkers with the same name go out together.
     """
     kept, suspects = np.ones(len(names), dtype=np.bool_), dict[object, None]()
-    whole = rest = select(kept)
-    without: Fit | str = ""
+    whole = select(kept)
+    rest: Sample | None = whole
     # One wild track distorts the fit, and may hide a milder one until it has gone.
-    while kept.mean() > 0.8 and (
-        (leaders := rest.overweight()).size or (leaders := _leaders(rest)).size
-    ):
+    while rest and kept.mean() > _MIN_KEPT:
+        leaders = rest.overweight()
+        if not leaders.size:
+            leaders = _leaders(rest)
+        if not leaders.size:
+            break
         suspects |= dict.fromkeys(names[i] for i in np.flatnonzero(kept)[leaders])
         kept = np.array([name not in suspects for name in names])
         try:
             rest = select(kept)
         except ValueError:
-            without = _TOO_LITTLE
-            break
-    if not (suspects and _differ(_outcome(whole), without := without or _outcome(rest))):
+            rest = None
+    if not suspects:
+        return {}
+    without = _outcome(rest) if rest else _TOO_LITTLE
+    if not _differ(_outcome(whole), without):
         return {}
     if isinstance(without, Fit):
         without = "the fit is " + ", ".join(

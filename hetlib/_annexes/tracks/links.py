@@ -8,21 +8,30 @@ import numpy as np
 from hetlib._annexes.tracks.result import FitError, listed
 from hetlib._types import Floats, Integers
 
-_NO_TRACK = re.compile(r"(.*_)?(-1(\.0)?|ø|none|null|nan|na|<na>)", re.IGNORECASE)
+_NO_TRACK = re.compile(r"-(1|99|999|9999)(\.0)?|ø|none|null|nan|na|<na>", re.IGNORECASE)
+_NEGATIVE = re.compile(r"-\d+(\.0)?")
 _MAX_PARTING = 8  # usual moves between a mother and her daughter, as for a wild jump
 _OWN_IDS = "If several films share ids, pass ids such as (film, track)"
 
 
-def untracked(ids: list[Any]) -> dict[str, str]:
-    """Return a caution if an id is what trackers write for a spot that belongs to no track."""
-    ends = [str(each[-1] if isinstance(each, tuple) and each else each).strip() for each in ids]
-    marks = [each for each, end in zip(ids, ends, strict=True) if _NO_TRACK.fullmatch(end)]
-    if not marks or "-2" in ends:  # among other negative ids, -1 is no mark
+def untracked(ids: list[Any], codes: Integers) -> dict[str, str]:
+    """Return a caution if these codes include an id that trackers give to spots in no track."""
+    ends = {ids[code]: _without_film(ids[code]) for code in np.unique(codes)}
+    marks = [each for each, end in ends.items() if _NO_TRACK.fullmatch(end)]
+    if any(_NEGATIVE.fullmatch(end) and not _NO_TRACK.fullmatch(end) for end in ends.values()):
+        marks = [each for each in marks if not _NEGATIVE.fullmatch(ends[each])]  # ids count down
+    if not marks:
         return {}
     return {
         "untracked": f"The data include {listed('track', marks)}, but trackers give such an id to "
         "all the spots that belong to no track, so set it to None and fit again."
     }
+
+
+def _without_film(name: object) -> str:
+    """Return "7" for 7, ("a", 7) or "a_7"."""
+    last = name[-1] if isinstance(name, tuple) and name else name
+    return str(last).rpartition("_")[2].strip()
 
 
 def before_splits(
@@ -53,14 +62,15 @@ def before_splits(
         return FitError(
             f"time must not repeat within a track, but track {ids[track[place]]} has time "
             f"{time[place]} in rows {rows[place]} and {rows[place + 1]} (from 0). {advice}",
-            untracked(ids),
+            untracked(ids, track),
         )
 
     # Two daughters may share a position by chance, if it is rounded to whole pixels.
     if copied.mean() > 0.5:
         raise refusal(first[copied][0], "The position is the same too, so remove duplicate rows")
-    if motherless.sum() > len(ids) / 2:
-        raise refusal(first[motherless][0], f"Most tracks start with two spots. {_OWN_IDS}")
+    if motherless.sum() > np.unique(track).size / 2:
+        advice = "Most tracks start with two spots, so check that the times are not rounded"
+        raise refusal(first[motherless][0], f"{advice}. {_OWN_IDS}")
     if not allowed:
         advice = "If walkers divide, pass end_at_splits=True to end each track where it splits"
         raise refusal(first[0], f"{advice}. {_OWN_IDS}")

@@ -115,7 +115,7 @@ def fit_tracks(
     rows, splits = before_splits(rows, codes, ids, times, positions, step, end_at_splits)
     if ended := int(complete.sum()) - rows.size:
         left_out["after a split"] = ended
-    links = untracked(ids) | splits
+    links = untracked(ids, codes[complete]) | splits
 
     rows, lengths = _usable(rows, np.bincount(codes[rows], minlength=len(ids)), left_out)
     sizes = np.abs(np.diff(positions[rows])) * (np.diff(codes[rows]) == 0)

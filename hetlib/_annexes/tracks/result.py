@@ -50,8 +50,15 @@ def _paragraphs(cautions: dict[str, str]) -> list[str]:
 
 def listed(kind: str, names: list[object]) -> str:
     """Return words such as "track 7" or "3 tracks (7, 9, 12)"."""
-    shown = ", ".join([*map(str, names[:_MAX_NAMED]), *["..."] * (len(names) > _MAX_NAMED)])
+    shown = ", ".join([*map(_as_typed, names[:_MAX_NAMED]), *["..."] * (len(names) > _MAX_NAMED)])
     return f"{kind} {shown}" if len(names) == 1 else f"{len(names):,} {kind}s ({shown})"
+
+
+def _as_typed(name: object) -> str:
+    """Return ('a', 7) where `str` would give (np.str_('a'), np.int64(7))."""
+    if isinstance(name, tuple):
+        name = tuple(each.item() if isinstance(each, np.generic) else each for each in name)
+    return str(name)
 
 
 def no_heterogeneity(evidence: float, cautions: dict[str, str]) -> FitError:
