@@ -49,6 +49,22 @@ def test_three_stray_spots_are_named_with_the_fit_without_them(tracks):
     assert quotes(caution, clean)
 
 
+def test_luck_does_not_excuse_a_tenfold_change_in_a_small_sample():
+    lab, truth, verdicts = Lab(np.random.default_rng(1), 20, 20), strays.population(0.5), []
+    for _ in range(60):
+        data = lab.record(lab.model(truth), error=0.3)
+        spoilt = strays.joined(data, [strays.BAD_TRACKS["a straight runner"](lab, truth, 10)], 20)
+        try:
+            before, after = fit_tracks(*data, 1), fit_tracks(*spoilt, 1)
+        except ValueError:
+            continue
+        ratios = np.divide(astuple(before.population), astuple(after.population))
+        if max(*ratios, *(1 / ratios)) > 10:
+            verdicts.append(20 in named(after.cautions.get("influence", "")))
+    assert len(verdicts) >= 10
+    assert all(verdicts)
+
+
 @pytest.mark.parametrize("count", [2, 3, 5])
 @pytest.mark.parametrize("kind", ["a straight runner", "a wild wanderer"])
 def test_bad_tracks_cannot_mask_each_other(lab, tracks, kind, count):

@@ -39,7 +39,7 @@ FAULTS = [
     Fault(
         "leading tracks judged alone, so that they mask each other",
         "hetlib/_annexes/tracks/influence.py",
-        "    few = _few(size)\n",
+        "    few = _few(sample.times.size)\n",
         "    few = 1\n",
         matters_if=r'"influence" in ',
     ),

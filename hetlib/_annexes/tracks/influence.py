@@ -3,7 +3,8 @@
 A fit rests on sums, and a track's influence is its part in each. With small shapes a few parts are
 honestly large, so the share of the leaders is compared with their share in simulated samples.
 They are judged together, so that they cannot mask each other. Those that lead by too much are
-left out, and the fit is made again, to see whether they matter.
+left out, and the fit is made again, to see whether they matter. In a small sample luck can excuse
+almost any lead, so leaders that move the fit tenfold are named whatever their luck.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,6 +22,7 @@ Mask = NDArray[np.bool_]
 # few decide the fit however honest they are, so small shapes excuse no more.
 _FEW = 10
 _MIN_LEAD = 3  # of the leaders' mean part over the next, or they are just a long tail (by trial)
+_NO_EXCUSE = 10  # the factor by which a few may not move a parameter, however honest they may be
 _MIN_KEPT = 0.8  # of the walkers: any more that go out are no longer a few
 _BATCH = 50  # simulated samples
 _MAX_AT_ONCE, _MAX_SIMULATED = 10**6, 10**7  # walkers, to bound the memory and the time
@@ -54,26 +56,21 @@ def dominant(
 
     `select` returns the sample that a mask keeps. Walkers with the same name go out together.
     """
-    kept, suspects = np.ones(len(names), dtype=np.bool_), dict[object, None]()
-    whole = select(kept)
-    rest: Sample | None = whole
-    # One wild track distorts the fit, and may hide a milder one until it has gone.
-    while rest and kept.mean() > _MIN_KEPT:
-        leaders = rest.overweight()
-        if not leaders.size:
-            leaders = _leaders(rest)
-        if not leaders.size:
-            break
-        suspects |= dict.fromkeys(names[i] for i in np.flatnonzero(kept)[leaders])
-        kept = np.array([name not in suspects for name in names])
+
+    def fit_without(suspects: list[object]) -> Fit | str:
         try:
-            rest = select(kept)
+            return _outcome(select(np.array([name not in suspects for name in names])))
         except ValueError:
-            rest = None
-    if not suspects:
+            return _TOO_LITTLE
+
+    whole = select(np.ones(len(names), dtype=np.bool_))
+    if suspects := _suspects(whole, select, names):
+        matter = _differ
+    elif suspects := list(dict.fromkeys(names[i] for i in _leaders(whole, beyond_luck=False))):
+        matter = _differ_tenfold
+    else:
         return {}
-    without = _outcome(rest) if rest else _TOO_LITTLE
-    if not _differ(_outcome(whole), without):
+    if not matter(_outcome(whole), without := fit_without(suspects)):
         return {}
     if isinstance(without, Fit):
         without = "the fit is " + ", ".join(
@@ -82,26 +79,54 @@ def dominant(
         )
     them = "it" if len(suspects) == 1 else "them"
     return {
-        "influence": f"The result rests on {listed(kind, list(suspects))}, far out "
+        "influence": f"The result rests on {listed(kind, suspects)}, far out "
         f"from the rest: without {them}, {without}. That happens when unrelated spots are linked, "
         "a spot is stuck, a number is mistyped or a rare kind of walker is mixed in, so look at "
         f"{them}: leave out any mistake and fit again, and otherwise report both results."
     }
 
 
-def _leaders(sample: Sample) -> Integers:
-    """Return the walkers whose share of a sum is greater than in any simulated sample.
+def _suspects(
+    whole: Sample, select: Callable[[Mask], Sample], names: Sequence[object]
+) -> list[object]:
+    """Take out leaders in turn: one wild track distorts the fit, and may hide a milder one."""
+    rest, kept, found = whole, np.ones(len(names), dtype=np.bool_), dict[object, None]()
+    while kept.mean() > _MIN_KEPT:
+        leaders = rest.overweight()
+        if not leaders.size:
+            leaders = _leaders(rest, beyond_luck=True)
+        if not leaders.size:
+            break
+        found |= dict.fromkeys(names[i] for i in np.flatnonzero(kept)[leaders])
+        kept = np.array([name not in found for name in names])
+        try:
+            rest = select(kept)
+        except ValueError:
+            break
+    return list(found)
+
+
+def _leaders(sample: Sample, *, beyond_luck: bool) -> Integers:
+    """Return the few walkers, if there are any, whose parts in a sum stand clear of the rest."""
+    few = _few(sample.times.size)
+    order = np.argsort(-sample.parts, kind="stable")[:, :few]
+    top, seen = _odds(sample.parts, few)
+    clear = _lead(top)
+    if beyond_luck and clear.any():
+        clear = _unmatched(sample, order, seen, clear)
+    if not clear.any():
+        return order[0, :0]
+    # A wild walker carries its followers past the test too, so cut at the widest gap.
+    row, last = np.unravel_index(np.argmax(clear * top[:, :-1] / top[:, 1:]), clear.shape)
+    return order[row, : last + 1]
+
+
+def _unmatched(sample: Sample, order: Integers, seen: Floats, beyond: Mask) -> Mask:
+    """Tell which of the shares `seen` are greater than in any simulated sample.
 
     This is a sequential Monte Carlo test: it stops as soon as every share has been matched.
     """
-    size = sample.times.size
-    few = _few(size)
-    order = np.argsort(-sample.parts, kind="stable")[:, :few]
-    top, seen = _odds(sample.parts, few)
-    beyond = _lead(top)
-    if not beyond.any():
-        return order[0, :0]
-
+    size, few = sample.times.size, order.shape[1]
     bulk = ~np.isin(np.arange(size), order)
     rates, shape, bulk_shape = sample.model(bulk)
     # A wild walker would excuse itself by making the shapes small, but the bulk shows them too.
@@ -120,11 +145,7 @@ def _leaders(sample: Sample) -> Integers:
         beyond &= seen > odds.max(axis=1)
         if not np.any(beyond) or np.any(beyond & (seen > odds.mean(1) + _PLAIN * odds.std(1))):
             break
-    if not beyond.any():
-        return order[0, :0]
-    # A wild walker carries its followers past the test too, so cut at the widest gap.
-    row, last = np.unravel_index(np.argmax(beyond * top[:, :-1] / top[:, 1:]), beyond.shape)
-    return order[row, : last + 1]
+    return beyond
 
 
 def longest(lengths: Integers) -> Integers:
@@ -173,3 +194,10 @@ def _differ(one: Fit | str, other: Fit | str) -> bool:
     low, high = np.array([list(fit.intervals.values()) for fit in (other, one)]).transpose(2, 0, 1)
     outside = ((values < low) | (values > high)).any(axis=0)
     return bool(np.any(outside & (values.max(axis=0) > MIN_RATIO * values.min(axis=0))))
+
+
+def _differ_tenfold(one: Fit | str, other: Fit | str) -> bool:
+    if isinstance(one, str) or isinstance(other, str):
+        return False  # an honest leader often tips a weak fit over the threshold of a refusal
+    values = np.array([astuple(fit.population) for fit in (one, other)])
+    return bool(np.any(values.max(axis=0) > _NO_EXCUSE * values.min(axis=0)))
