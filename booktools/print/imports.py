@@ -3,6 +3,7 @@
 import ast
 import inspect
 import pkgutil
+import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -15,14 +16,15 @@ from booktools import sources
 _WIDTH = 76
 _SYMBOLS = "hetlib.symbols"
 _OPENING = (
-    "The code that draws the figures and runs the checks is left out of print, and the rest does "
-    "not need it. Each chapter starts afresh from these imports, and its solutions carry on from "
-    "its last cell."
+    "The code behind the figures, the checks and some tables is left out of print, and the rest "
+    "does not need it. Each chapter starts afresh from these imports, and its solutions carry on "
+    "from its last cell."
 )
 _CLOSING = (
     f"The names from `{_SYMBOLS}` are SymPy's forms of the symbols in the text, and of the "
     "two averages that Chapter 2 builds. The appendix on notation pairs each symbol with its "
-    "name. The book's library supplies the following too, and has an appendix of its own."
+    "name, and `check.evaluate` puts numbers into a formula. The book's library supplies the "
+    "following too, and has an appendix of its own."
 )
 
 
@@ -66,6 +68,7 @@ def as_code(modules: dict[str, list[str]]) -> str:
 
 
 def _paragraph(text: str) -> nodes.paragraph:
+    text = re.sub(r"(?<=\w)'(?=s\b)", "\u2019", text)  # curled, as Sphinx does elsewhere
     parts = enumerate(text.replace("``", "`").split("`"))
     return nodes.paragraph(
         "", "", *(nodes.literal("", part) if odd % 2 else nodes.Text(part) for odd, part in parts)

@@ -13,7 +13,12 @@ from booktools.site.votes import predictions
 
 _LONG_TABLE = 30  # rows; past this, Sphinx's LaTeX tables no longer wrap their text
 # The class of a box on the site, and its look in latex/book.sty.
-_LOOKS = {"approximation": "approximation", "proof": "result", "by-hand": "byhand"}
+_LOOKS = {
+    "approximation": "approximation",
+    "proof": "result",
+    "by-hand": "byhand",
+    "exercise": "whole",
+}
 
 
 def _latex(code: str) -> nodes.raw:
