@@ -19,10 +19,12 @@ from hetlib._types import Floats, Integers
 Mask = NDArray[np.bool_]
 # The shapes times the size is about how many walkers take most of the steps. If it is below this, a
 # few decide the fit however honest they are, so small shapes excuse no more.
-_FEW = 5
+_FEW = 10
 _MIN_LEAD = 3  # of the leaders' mean part over the next, or they are just a long tail (by trial)
 _BATCH = 50  # simulated samples
+_MAX_AT_ONCE, _MAX_SIMULATED = 10**6, 10**7  # walkers, to bound the memory and the time
 _PLAIN = 10  # standard deviations: a lead that needs no second batch
+_TOO_LITTLE = "the rest show too little to fit"
 
 
 class Sample(Protocol):
@@ -36,6 +38,9 @@ class Sample(Protocol):
 
     def imitate(self, steps: Floats, bulk: Mask, random: np.random.Generator) -> Floats:
         """Return the parts of simulated samples, given the steps that they took each way."""
+
+    def overweight(self) -> Integers:
+        """Return walkers that drag the fit by their weight, which leaves them small parts."""
 
     def estimate(self, cautions: dict[str, str]) -> Estimate:
         """Return the estimate, or raise `FitError`."""
@@ -52,13 +57,15 @@ def dominant(
     whole = rest = select(kept)
     without: Fit | str = ""
     # One wild track distorts the fit, and may hide a milder one until it has gone.
-    while kept.mean() > 0.8 and (leaders := _leaders(rest)).size:
+    while kept.mean() > 0.8 and (
+        (leaders := rest.overweight()).size or (leaders := _leaders(rest)).size
+    ):
         suspects |= dict.fromkeys(names[i] for i in np.flatnonzero(kept)[leaders])
         kept = np.array([name not in suspects for name in names])
         try:
             rest = select(kept)
         except ValueError:
-            without = "the rest show too little to fit"
+            without = _TOO_LITTLE
             break
     if not (suspects and _differ(_outcome(whole), without := without or _outcome(rest))):
         return {}
@@ -71,8 +78,8 @@ def dominant(
     return {
         "influence": f"The result rests on {listed(kind, list(suspects))}, far out "
         f"from the rest: without {them}, {without}. That happens when unrelated spots are linked, "
-        f"a number is mistyped or a rare kind of walker is mixed in, so look at {them}: leave out "
-        "any mistake and fit again, and otherwise report both results."
+        "a spot is stuck, a number is mistyped or a rare kind of walker is mixed in, so look at "
+        f"{them}: leave out any mistake and fit again, and otherwise report both results."
     }
 
 
@@ -82,10 +89,10 @@ def _leaders(sample: Sample) -> Integers:
     This is a sequential Monte Carlo test: it stops as soon as every share has been matched.
     """
     size = sample.times.size
-    few = min(max(_FEW, size // 10), size // 5)
+    few = _few(size)
     order = np.argsort(-sample.parts, kind="stable")[:, :few]
     top, seen = _odds(sample.parts, few)
-    beyond = top[:, :-1].cumsum(axis=1) > _MIN_LEAD * np.arange(1, few + 1) * top[:, 1:]
+    beyond = _lead(top)
     if not beyond.any():
         return order[0, :0]
 
@@ -95,10 +102,15 @@ def _leaders(sample: Sample) -> Integers:
     # Cutting the tail from a gamma law of small shape doubles mean^2 / variance, so halve that.
     beta = np.clip(max(shape, bulk_shape / 2), _FEW / size, 1e9) / rates.sum()
     random = np.random.default_rng(0)  # the same data get the same verdict
-    for _ in range(round(1 / (2 * LEVEL * _BATCH))):
-        means = random.gamma(beta * rates[:, None, None], sample.times / beta, (2, _BATCH, size))
+
+    def simulate(samples: int) -> Floats:
+        means = random.gamma(beta * rates[:, None, None], sample.times / beta, (2, samples, size))
         steps = random.poisson(np.minimum(means, 1e18)).astype(np.float64)
-        _, odds = _odds(sample.imitate(steps, bulk, random), few)
+        return _odds(sample.imitate(steps, bulk, random), few)[1]
+
+    together = _BATCH if size * _BATCH <= _MAX_AT_ONCE else 1
+    for _ in range(0, min(round(1 / (2 * LEVEL)), _MAX_SIMULATED // size + 1), _BATCH):
+        odds = np.concatenate([simulate(together) for _ in range(_BATCH // together)], axis=1)
         beyond &= seen > odds.max(axis=1)
         if not np.any(beyond) or np.any(beyond & (seen > odds.mean(1) + _PLAIN * odds.std(1))):
             break
@@ -107,6 +119,27 @@ def _leaders(sample: Sample) -> Integers:
     # A wild walker carries its followers past the test too, so cut at the widest gap.
     row, last = np.unravel_index(np.argmax(beyond * top[:, :-1] / top[:, 1:]), beyond.shape)
     return order[row, : last + 1]
+
+
+def longest(lengths: Integers) -> Integers:
+    """Return the few tracks, if there are any, that are far longer than all the rest."""
+    order = np.argsort(-lengths, kind="stable")[: _few(lengths.size) + 1]
+    top = lengths[order].astype(np.float64)
+    gaps = _lead(top) * top[:-1] / top[1:]
+    return order[: gaps.argmax() + 1 if gaps.any() else 0]
+
+
+def _few(size: int) -> int:
+    """Return how many may count as a few: a tenth, kept from 5 to 100, and at most a fifth."""
+    return min(max(5, size // 10), 100, size // 5)
+
+
+def _lead(top: Floats) -> Mask:
+    """Tell whether the first 1, 2, ... of these falling values stand well clear of the next."""
+    count = np.arange(1, top.shape[-1])
+    lead = _MIN_LEAD * np.sqrt(np.maximum(count / 5, 1))  # a long tail gives many a larger lead
+    clear: Mask = top[..., :-1].cumsum(axis=-1) > lead * count * top[..., 1:]
+    return clear
 
 
 def _odds(parts: Floats, few: int) -> tuple[Floats, Floats]:
@@ -122,13 +155,15 @@ def _outcome(sample: Sample) -> Fit | str:
         return Fit(sample.estimate({}), "", {}, {})
     except FitError as error:
         return str(error).partition(":")[0]
+    except ValueError:
+        return _TOO_LITTLE
 
 
 def _differ(one: Fit | str, other: Fit | str) -> bool:
-    """Tell whether a fit fails, or a parameter leaves either interval and moves enough to matter."""
+    """Tell whether the verdict changes, or a parameter leaves an interval and moves far enough."""
     if isinstance(one, str) or isinstance(other, str):
-        return True
+        return one != other
     values = np.array([astuple(fit.population) for fit in (one, other)])
-    low, high = np.moveaxis([list(fit.intervals.values()) for fit in (other, one)], 2, 0)
+    low, high = np.array([list(fit.intervals.values()) for fit in (other, one)]).transpose(2, 0, 1)
     outside = ((values < low) | (values > high)).any(axis=0)
     return bool(np.any(outside & (values.max(axis=0) > MIN_RATIO * values.min(axis=0))))
