@@ -36,7 +36,7 @@ THIRD, SHARE = check.fingerprint(1 / 3), "1c32da8e"  # the second is t / (beta +
 
 
 def typed(text, names):
-    return sp.parse_expr(text, {**names, "Gamma": sp.gamma})
+    return sp.parse_expr(text, {**names, "Gamma": sp.gamma, "Beta": sp.beta})
 
 
 def reply(value, code):
@@ -125,6 +125,8 @@ def test_a_formula_that_is_right_at_one_point_is_wrong(code, text):
         ("b8b29cd7", "4 * n * alpha_p * alpha_m * (alpha + n) / (alpha**2 * (alpha + 1))"),
         ("53586358", "m * factorial(n - 1) / factorial(n + 1)"),
         ("7569d08b", "beta * Gamma(N * alpha_p - 1) / Gamma(N * alpha_p)"),
+        ("7569d08b", "Integral((beta / (beta + t)) ** (N * alpha_p), (t, 0, oo))"),
+        ("86cbf5cf", "Sum(6 * binomial(2*r, r) * Beta(r + 2, r + 2) / (2*r - 1), (r, 1, oo))"),
         ("df487a5f", "(alpha + m) / (beta * (m + 1))"),
     ],
 )
@@ -194,6 +196,7 @@ def test_a_formula_in_any_form(value, meant):
     [
         (np.nan, THIRD, "division by zero"),
         (sp.oo, THIRD, "another look"),
+        (sp.Sum(1 / j, (j, 1, sp.oo)), THIRD, "another look"),
         (sp.Rational(1, 3) + sp.exp(-1000 / t), THIRD, "with no t in it"),
         (abs(x) / x / 3, THIRD, "with no x in it"),
         (t / (beta + alpha_p), SHARE, "symbols: alpha_p, beta and t"),
@@ -229,7 +232,7 @@ def test_a_wrong_answer_gets_its_hint(value, code, hint):
         (1 / 3 + 1j, "complex"),
         (sp.sqrt(t - 5), "complex"),
         (sp.zoo, "division by zero"),
-        (sp.Sum(1 / j, (j, 1, sp.oo)), "cannot find a value"),
+        (sp.Function("f")(t), "cannot find a value"),
         (sp.Interval(0, 1), "not this Interval"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -238,6 +241,12 @@ def test_what_is_no_real_number_is_wrong_and_a_type_error(value, hint):
     assert hint in reply(value, THIRD)
     with pytest.raises(TypeError):
         check.answer(value, THIRD)
+
+
+def test_a_right_integral_that_diverges_where_it_is_judged_is_not_called_wrong():
+    mean = sp.Integral(n * (beta / (beta + t)) ** alpha, (t, 0, sp.oo))  # finite for alpha > 1
+    assert reply(mean, "7bc7314e").startswith("This cannot be judged as it stands. Work out")
+    assert reply(mean.doit(), "7bc7314e") == "right"
 
 
 def test_a_caret_between_whole_numbers_is_noticed():

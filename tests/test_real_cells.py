@@ -167,6 +167,7 @@ def test_a_track_that_a_caution_names_can_be_left_out(method):
     track, *_ = table = spots(1)
     found, expected = examine(table, leave_out=[3]), examine([z[track != 3] for z in table])
     assert found["tracks"] == 199
+    assert found["unused"] == expected["unused"]  # its positions are not missing
     assert (found["fit"], found["races"]) == (expected["fit"], expected["races"])
     with pytest.raises(ValueError, match="no track '3'"):
         examine(table, leave_out=["3"])

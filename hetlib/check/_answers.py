@@ -108,6 +108,8 @@ def _reply(value: object, code: str, caller: FrameType | None) -> str:
 
     if is_near(1):
         return ""
+    if symbols and expression.has(sp.Integral):  # it may diverge where formulas are judged
+        return "This cannot be judged as it stands. Work out the integral in it, and try again."
     number = found[0]
     as_typed = sorted(name.replace("_+", "_p").replace("_-", "_m") for name in symbols)
     subject = "This formula" if symbols else "This"

@@ -55,6 +55,8 @@ def as_expression(value: object) -> sp.Expr:
         expression = None
     if not isinstance(expression, sp.Expr):
         raise TypeError(f"value must be a number or a SymPy expression, got {value!r}")
+    # A series that converges slowly is quick to sum exactly, and takes minutes numerically.
+    expression = expression.replace(lambda part: isinstance(part, sp.Sum), lambda x: x.doit())
     # SymPy puts the case in which a sum or an integral converges first.
     return expression.replace(sp.Piecewise, lambda *cases: cases[0][0])
 
