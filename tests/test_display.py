@@ -85,8 +85,6 @@ def test_figures_are_dark_on_white_after_any_style(earlier):
         assert to_rgb(figure.get_facecolor()) == to_rgb(ax.get_facecolor()) == (1, 1, 1)
         assert plt.rcParams["savefig.facecolor"] == "auto"
         plt.close(figure)
-
-
 @pytest.mark.parametrize("greys", [[0.2], [0.8, 0.2], [0.2, 0.4, 0.6], [0.0, 0.2, 0.6, 0.8]])
 def test_stills_are_read_from_left_to_right_and_leave_the_slider_alone(shown, greys):
     for stills in ((), np.array(greys)):

@@ -15,8 +15,9 @@ from booktools import sources
 
 ABOUT_FOLDS = (
     "*Run every cell in order, with Shift+Enter. The cells that start “Run to” set up, draw and "
-    "check. They are folded because you need not read them, but they must still be run. "
-    "Most checks say nothing if all is well.*"
+    "check. They are folded because you need not read them, but they must still be run: a "
+    "`NameError` often means that one was missed. Most checks say nothing if all is well. "
+    "When you change a parameter, run all the cells below it again, or a check may fail.*"
 )
 _SHOW = "plt.show()"
 # A subject with mathematics in it is passed over, because a comment cannot typeset it.
