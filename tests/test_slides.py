@@ -152,8 +152,30 @@ def test_an_equation_brings_the_paragraph_that_defines_its_letter_and_no_talk_of
     assert [passage.text for passage in argument] == kept
 
 
-def test_a_table_is_not_taken_for_a_subtitle(deck):
-    assert not any(body.startswith("{") for page in CHAPTERS for _, body in frames(deck(page)))
+def test_a_table_keeps_its_empty_entries_in_their_columns(tmp_path):
+    table = "|  | gain | note |\n| --- | --- | --- |\n| twin | $1$ |  |\n|  | $2$ | a \\| b |"
+    file = slides.write(SURVIVAL, with_outputs(SURVIVAL, table=table), tmp_path / "deck")
+    columns, body = re.findall(r"\\booktable\{(\w+)\}\{(.*)\}", file.read_text(encoding="utf-8"))[0]
+    rows = body.replace(r"\midrule", "").split(r"\\")[:-1]
+    assert columns == "lrl"
+    assert [[entry.strip() for entry in row.split("&")] for row in rows] == [
+        ["", "gain", "note"],
+        ["twin", r"\(1\)", ""],
+        ["", r"\(2\)", r"a \textbar{} b"],
+    ]
+
+
+@every_chapter
+def test_every_caption_is_whole_and_every_paragraph_that_opens_in_bold_is_there(page, deck):
+    shown = frames(deck(page))
+    for cell in sources.code_cells(sources.read(page)):
+        figure = cell.metadata.get("mystnb", {}).get("figure")
+        if figure and f"name: {figure.name}\n" in before_exercises(page):
+            (body,) = (body for _, body in shown if f"figure}}{{{figure.name}}}" in body)
+            assert holds(body.partition(r"figure}")[2].partition(r"figure}")[0], figure.caption)
+    outside_boxes = re.sub(r"(?ms)^:::\{.*?^:::$", "", before_exercises(page))
+    for opening in re.findall(r"(?m)^\*\*([^*$]+)\*\*", outside_boxes):
+        assert any(rf"\textbf{{{opening}}}" in body for _, body in shown)
 
 
 def test_sentences_end_outside_formulas_and_abbreviations():
@@ -189,6 +211,13 @@ def faults(folder, text="", **outputs):
 @needs_tex
 def test_many_paragraphs_run_on_and_a_large_figure_shrinks(tmp_path):
     assert faults(tmp_path, "A paragraph.\n\n" * 40, picture=(9, 4)) == []
+
+
+@needs_tex
+def test_a_table_of_sentences_wraps(tmp_path):
+    row = "| [A claim that is made in words.](03-space.md) | " + "It holds, as we find. " * 6 + "|"
+    table = "\n".join(["| The paper says | We find |", "| --- | --- |", *[row] * 4])
+    assert faults(tmp_path, table=table) == []
 
 
 @needs_tex

@@ -18,6 +18,7 @@ from booktools.print.outline import Kind, Passage
 
 _MODELS = ("def-walker", "def-population")
 _SYMBOLS_WORTH_A_FRAME = 3
+_LETTERS_IN_A_ROW = 70  # of a table, on average, past which it wraps
 _TALL = 0.62  # height over width, past which a caption goes beside its figure
 _FIGURE_INCHES = 7  # the width in hetlib.style, for a picture that does not record its size
 _NEXT_LINE = r"`\nextline`{=latex}"
@@ -41,8 +42,6 @@ def _block(code: str) -> str:
 def _frame(title: str, *parts: str, subtitle: str = "", may_run_on: bool = True) -> str:
     # An equation joins the paragraph that leads to it, so that no frame ends between them.
     body = _EQUATION.sub(lambda found: f" {_latex(found[1])}", "\n\n".join(parts))
-    if body.startswith("|"):  # Beamer would take the brace before a table for a subtitle
-        body = _block(r"\relax") + f"\n\n{body}"
     if subtitle:
         body = _latex(r"\framesubtitle{") + subtitle + _latex("}") + f"\n\n{body}"
     return f"## {title}{' {.allowframebreaks}' if may_run_on else ''}\n\n{body}"
@@ -121,22 +120,34 @@ def _figure(passage: Passage, folder: Path) -> str:
     return _frame(
         passage.heading,
         _block(rf"\begin{{{command}}}{{{passage.label}}}{{{inches:.2f}in}}"),
-        f"**{_plain(f'{{numref}}`{passage.label}`')}.** {prose.sentences(caption)[0]}",
+        f"**{_plain(f'{{numref}}`{passage.label}`')}.** {caption}",
         _block(rf"\end{{{command}}}"),
-        f"::: notes\n{caption}\n:::",
         may_run_on=False,
     )
 
 
+def _columns(rows: list[list[str]]) -> str:
+    """Set numbers to the right and words to the left. Long rows wrap, and share out the line."""
+    columns = list(zip(*rows, strict=True))
+    lengths = [sum(map(len, column)) / len(rows) for column in columns]
+    if sum(lengths) > _LETTERS_IN_A_ROW:
+        return "".join(f"L{{{length / sum(lengths):.2f}}}" for length in lengths)
+    wordy = (any(re.match(r"[^$\d]", entry) for entry in column[1:]) for column in columns)
+    return "".join("l" if each else "r" for each in wordy)
+
+
 def _table(markdown: str) -> str:
-    header, _, *rows = (line.strip("| ").split(" | ") for line in markdown.splitlines())
+    lines = _plain(markdown).splitlines()
+    header, _, *rows = (
+        [entry.strip() for entry in re.split(r"(?<!\\)\|", line)[1:-1]] for line in lines
+    )
     head, *body = (f" {_latex('&')} ".join(row) + " " + _latex(r"\\") for row in (header, *rows))
-    start = _latex(rf"\booktable{{{'r' * len(header)}}}{{")
-    return " ".join([start, head, _latex(r"\midrule{}"), *body, _latex("}")])
+    start = _latex(rf"\booktable{{{_columns([header, *rows])}}}{{")
+    return " ".join([start, head, _latex(r"\midrule"), *body, _latex("}")])
 
 
 def _in_running_text(passage: Passage) -> str:
-    if passage.kind is Kind.TABLE:
+    if passage.text.startswith("|"):
         return _table(passage.text)
     if passage.kind is Kind.FORMULA:
         formulas = (each.strip("$") for each in passage.text.splitlines())

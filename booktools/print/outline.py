@@ -135,8 +135,9 @@ def _introductions(chapter: list[Passage], chosen: set[int]) -> Iterator[int]:
 
 
 def _definitions(chapter: list[Passage], chosen: set[int]) -> Iterator[int]:
-    """Yield the places of the paragraphs that define a term which a box, proof or vote uses."""
-    users = [at for at in sorted(chosen) if chapter[at].kind in (Kind.BOX, Kind.PROOF, Kind.VOTE)]
+    """Yield the places of the paragraphs that define a term which a later slide relies on."""
+    kinds = (Kind.BOX, Kind.PROOF, Kind.VOTE, Kind.TABLE)
+    users = [at for at in sorted(chosen) if chapter[at].kind in kinds]
     for place, passage in enumerate(chapter):
         later = " ".join(chapter[at].text for at in users if at > place)
         terms = re.findall(r"\*\*([^*.]+)\*\*", passage.text)
@@ -164,6 +165,12 @@ def _joins(chapter: list[Passage], chosen: set[int]) -> Iterator[int]:
             yield place
 
 
+def _always_shown(passage: Passage) -> bool:
+    opens_in_bold = passage.kind is Kind.PARAGRAPH and passage.text.startswith("**")
+    numbered = "$$ (" in passage.text  # an aside may hold a numbered equation
+    return passage.kind in STAND_ALONE or passage.heading == SUMMARY or opens_in_bold or numbered
+
+
 def argument(notebook: NotebookNode) -> list[Passage]:
     """Return the passages of a chapter that go on its slides, in order."""
     chapter = [_without_code(each) for each in passages(notebook)]
@@ -178,7 +185,7 @@ def argument(notebook: NotebookNode) -> list[Passage]:
             chosen |= {place, *_lead_in(chapter, place)}
         elif passage.kind is Kind.PROOF and "steps above" in passage.text:
             chosen |= set(range(_before(chapter, place)[0], place + 1))
-        elif passage.kind in STAND_ALONE or passage.heading == SUMMARY or "$$ (" in passage.text:
+        elif _always_shown(passage):
             chosen.add(place)
     chosen |= set(_definitions(chapter, chosen))
     chosen |= set(_introductions(chapter, chosen))
