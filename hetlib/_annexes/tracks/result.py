@@ -55,7 +55,7 @@ def listed(kind: str, names: list[object]) -> str:
 
 
 def _as_typed(name: object) -> str:
-    """Return ('a', 7) where `str` would give (np.str_('a'), np.int64(7))."""
+    """Return ('a', 7) where `str` would spell out the NumPy type of each part."""
     if isinstance(name, tuple):
         name = tuple(each.item() if isinstance(each, np.generic) else each for each in name)
     return str(name)
