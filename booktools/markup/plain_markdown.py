@@ -90,7 +90,7 @@ def _admonition(match: re.Match[str]) -> str:
         choices = f"**{votes.VOTE}** {votes.BETWEEN_CHOICES.join(vote.choices)}"
         question = _quoted(title, f"{vote.question}\n\n{choices}")
         right = vote.choices[vote.right]
-        answer = f"**{right[0].upper()}{right[1:]}.**{vote.answer.removeprefix(f'{right}.')}"
+        answer = f"**{right[0].upper()}{right[1:]}.** {vote.reason}"
         return f"{question}\n\n{_folded('Answer', answer, secret=True)}"
     if "dropdown" not in classes:
         return _quoted(title, body)

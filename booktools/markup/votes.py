@@ -20,6 +20,11 @@ class Vote:
         """The place of the right choice."""
         return right_choice(self.choices, self.answer)
 
+    @property
+    def reason(self) -> str:
+        """What follows the right choice in the answer."""
+        return self.answer.removeprefix(f"{self.choices[self.right]}. ")
+
 
 def parse(body: str) -> Vote:
     """Take the text of a prediction's box apart."""

@@ -106,8 +106,7 @@ def _vote(prediction: Passage) -> Iterator[str]:
     large = _block(r"\large")
     yield _frame("Vote", large, vote.question, "\n".join(choices), may_run_on=False)
     right = f"**{choices[vote.right]}**"
-    reason = vote.answer.removeprefix(f"{vote.choices[vote.right]}. ")
-    yield _frame("Answer", large, right, *prose.sentences(reason), may_run_on=False)
+    yield _frame("Answer", large, right, *prose.sentences(vote.reason), may_run_on=False)
 
 
 def _figure(passage: Passage, folder: Path) -> str:

@@ -9,7 +9,7 @@ from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
 
 from booktools.markup import numbering, votes
 from booktools.print import imports
-from booktools.site.votes import predictions
+from booktools.site.votes import choices_in, predictions
 
 _LONG_TABLE = 30  # rows; past this, Sphinx's LaTeX tables no longer wrap their text
 # The class of a box on the site, and its look in latex/book.sty.
@@ -40,15 +40,9 @@ def footnote_answers(book: nodes.document) -> None:
     for line, answer in predictions(book):
         label = next(iter(line.findall(nodes.strong)))
         ballot: list[nodes.Node] = [_latex(r"\begin{ballot}"), label, _latex(r"\answer{")]
-        ballot += [*answer.children, _latex(r"}\choice{}")]
-        for part in line.children[line.index(label) + 1 :]:
-            if isinstance(part, nodes.Text):  # a slash within mathematics divides no choices
-                first, *others = part.split(votes.BETWEEN_CHOICES)
-                ballot.append(nodes.Text(first))
-                for text in others:
-                    ballot += [_latex(r"\choice{}"), nodes.Text(text)]
-            else:
-                ballot.append(part)
+        ballot += [*answer.children, _latex("}")]
+        for choice in choices_in(line):
+            ballot += [_latex(r"\choice{}"), *choice.children]
         answer.parent.remove(answer)
         line[:] = [*ballot, _latex(r"\end{ballot}")]
         box = line.parent

@@ -28,7 +28,12 @@ def current(build: Path = sources.BUILD) -> Path:
 
 def leave(folder: Path, page: Path, notebook: NotebookNode) -> None:
     """Leave a page that has run for the next build. Unlike the database, this needs no lock."""
-    folder.mkdir(parents=True, exist_ok=True)
-    unfinished = folder / f"{page.stem}.{os.getpid()}.part"
-    nbformat.write(notebook, unfinished)
-    unfinished.replace(folder / f"{page.stem}.ipynb")
+    write_whole(folder / f"{page.stem}.ipynb", nbformat.writes(notebook))
+
+
+def write_whole(file: Path, text: str) -> None:
+    """Write a file of the cache, so that no other process can find it half written."""
+    file.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = file.with_suffix(f".{os.getpid()}.part")
+    unfinished.write_text(text, encoding="utf-8")
+    unfinished.replace(file)

@@ -38,7 +38,7 @@ class Assignment:
     ) -> list[str]:
         """Write the folder and return remarks, or raise a ValueError and write nothing."""
         record = folder.read(place, self.settings())
-        order = record.settings["choice of problems"].split()
+        order = record.problem_names
         problems = sorted(self.problems, key=lambda problem: order.index(problem.name))
         if record.files and not record.students:
             record.students = first_format.students(place, record, listed)

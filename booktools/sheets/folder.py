@@ -26,7 +26,7 @@ def read(folder: Path, settings: Mapping[str, str]) -> Record:
     try:
         record = Record.from_json((folder / _RECORD).read_bytes())
         old = {name: record.settings[name] for name in settings}
-        names = old["choice of problems"].split()
+        names = record.problem_names
     except NotImplementedError:
         raise ValueError(f"{folder} was made by a later version of the book. Use that") from None
     except (ValueError, KeyError, TypeError, AttributeError):

@@ -72,7 +72,7 @@ def _tables(folder: Path) -> dict[int, str]:
 
 def _table(record: Record, marks: Mapping[str, Marks]) -> bytes:
     """Return a row for each student who is on the list or has marks."""
-    problems = record.settings["choice of problems"].split()
+    problems = record.problem_names
     students = sorted(record.students.items(), key=lambda each: each[1].sheets[-1])
     rows = []
     for key, known in students:
@@ -202,7 +202,7 @@ class _Owners:
     """Tells whose a row is. Its sheet, name and answers must not point to different students."""
 
     def __init__(self, record: Record) -> None:
-        problems = record.settings["choice of problems"].split()
+        problems = record.problem_names
         self.students = record.students
         self.clues: dict[tuple[str, object], set[str]] = defaultdict(set)
         for key, known in record.students.items():

@@ -59,6 +59,11 @@ class Record:
     students: dict[str, Known] = field(default_factory=dict)  # by the name of their first sheet
     tables: dict[str, Table] = field(default_factory=dict)
 
+    @property
+    def problem_names(self) -> list[str]:
+        """The problems, in their order on the sheets."""
+        return self.settings["choice of problems"].split()
+
     @classmethod
     def from_json(cls, data: bytes) -> Self:
         content = json.loads(data)

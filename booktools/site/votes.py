@@ -25,7 +25,7 @@ def _html(code: str) -> nodes.raw:
     return nodes.raw("", code, format="html")
 
 
-def _choices(line: nodes.Element) -> list[nodes.inline]:
+def choices_in(line: nodes.Element) -> list[nodes.inline]:
     """Split the line after its label. A choice may hold mathematics, with slashes of its own."""
     choices = [nodes.inline()]
     label = next(iter(line.findall(nodes.strong)))
@@ -43,7 +43,7 @@ def make_castable(app: Sphinx, page: nodes.document, name: str) -> None:
     if app.builder.format != "html":
         return
     for line, answer in predictions(page):
-        choices = _choices(line)
+        choices = choices_in(line)
         right = votes.right_choice(
             [choice.astext().strip() for choice in choices],
             answer.astext().removeprefix(votes.ANSWER).strip(),

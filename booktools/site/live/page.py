@@ -5,7 +5,6 @@ The page gets the figure's data, and the scripts that draw it. They hide the sti
 
 import hashlib
 import json
-import os
 from pathlib import Path
 
 from docutils import nodes
@@ -27,10 +26,7 @@ def data(name: str, build: Path) -> str:
     file = cache_folder.current(build) / f"live-{name}-{recipe}.json"
     if not file.exists():
         text = json.dumps(figures.FIGURES[name](), separators=(",", ":"), allow_nan=False)
-        file.parent.mkdir(parents=True, exist_ok=True)
-        unfinished = file.with_suffix(f".{os.getpid()}.part")
-        unfinished.write_text(text.replace("<", r"\u003c"), encoding="utf-8")
-        unfinished.replace(file)
+        cache_folder.write_whole(file, text.replace("<", r"\u003c"))
     return file.read_text(encoding="utf-8")
 
 
